@@ -1,0 +1,40 @@
+"""Assigning customers to tariff classes (Appendix D of the Jemena, Powercor and ActewAGL decisions)."""
+
+from pricing_models.missing import MISSING, required
+from pricing_models.proposal import Proposal
+from pricing_models.results import Check, Results
+from pricing_models.rows import Assignment, first_of_each, fold, trim
+from pricing_models.units import Measure
+
+
+def profile(row: Assignment) -> str | None:
+    """Micro-generation is no part of it: those customers may not be treated less favourably."""
+    named = all(trim(text) for text in (row.connection, row.usage_profile, row.tariff_class))
+    return f"{trim(row.connection)}|{trim(row.usage_profile)}" if named else None
+
+
+def check_assignments(p: Proposal, r: Results) -> None:
+    firsts = first_of_each(profile(row) for row in p.assignments)
+    notices: list[Check | None] = []
+    treatments: list[Check | None] = []
+    for row in p.assignments:
+        if row.unused:
+            notices.append(None)
+            treatments.append(None)
+            continue
+        subject = f"assignments/{trim(row.customer)}"
+        # Paragraph 6. Dates alone cannot show that notice on the same day came first.
+        last_day = required(row.assignment_date) - 1
+        notice = Check("assignment-notice", subject, required(row.notice_date), last_day, Measure.DATE)
+        notices.append(r.check(notice))
+        # Paragraph 4: the first customer with a profile sets the class for the rest.
+        differs, mine = MISSING, profile(row)
+        if mine is not None:
+            differs = float(fold(p.assignments[firsts[fold(mine)]].tariff_class) != fold(row.tariff_class))
+        treatments.append(r.check(Check("equal-treatment", subject, differs, 0.0, Measure.COUNT)))
+    r.columns["assignments/notice_check"], r.columns["assignments/treatment_check"] = notices, treatments
+    if firsts and not p.text("review_method"):
+        r.warn(
+            "review-method", "proposal/review_method",
+            "Appendix D asks for the method of reviewing the basis on which a customer is charged.",
+        )  # fmt: skip

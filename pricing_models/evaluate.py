@@ -1,0 +1,39 @@
+"""Applies a proposal's determination to it."""
+
+from pricing_models.advisories import advise
+from pricing_models.assignment import check_assignments
+from pricing_models.bills import bill_impacts
+from pricing_models.bridge import has_bridge, revenue_bridge
+from pricing_models.price_cap import check_services
+from pricing_models.proposal import Proposal
+from pricing_models.quoted_services import check_quotes, cost_new_services
+from pricing_models.results import Check, Results
+from pricing_models.revenue import tariff_revenue
+from pricing_models.revenue_cap import inflation
+from pricing_models.units import Measure
+
+
+def evaluate(p: Proposal) -> Results:
+    r = Results()
+    r["cpi_change"] = inflation(p)
+    for table in ("tariffs", "metering"):
+        if table in p.tables:
+            tariff_revenue(p, r, table)
+    p.determination.apply(p, r)
+    if has_bridge(p):
+        revenue_bridge(p, r)
+    for table in ("fees", "labour"):
+        if table in p.tables:
+            check_services(p, r, table)
+    if "fees" in p.tables and "fees/similar_to" in p.determination.columns:
+        cost_new_services(p, r)
+    if "quotes" in p.tables:
+        check_quotes(p, r)
+    if "assignments" in p.tables:
+        check_assignments(p, r)
+    if "bills" in p.tables:
+        bill_impacts(p, r)
+    if any(field.name == "withheld_breaches" for field in p.fields):
+        r.check(Check("withheld", "records", p.number("withheld_breaches"), 0.0, Measure.COUNT))
+    advise(p, r)
+    return r

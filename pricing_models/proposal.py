@@ -1,0 +1,139 @@
+"""A pricing proposal: every input for one distributor and one year."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pricing_models.determination import (
+    ASSIGNMENT_FIELDS,
+    COMMON_FIELDS,
+    WITHHELD_BREACHES,
+    Determination,
+    Setting,
+)
+from pricing_models.items import Span
+from pricing_models.missing import MISSING
+from pricing_models.rows import (
+    PRICE_COLUMNS,
+    Assignment,
+    BillLine,
+    Component,
+    Field,
+    IndexNumber,
+    Line,
+    QuoteLine,
+    Service,
+    fold,
+)
+
+
+def known_fields(determination: Determination) -> dict[str, Setting]:
+    notices = ASSIGNMENT_FIELDS if determination.notice else ()
+    return {s.name: s for s in (*COMMON_FIELDS, *determination.fields, *notices, WITHHELD_BREACHES)}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    determination: Determination
+    year: int
+    # Each account that the model holds, with the first year that it covers.
+    accounts: Mapping[str, int]
+    # The optional tables that the model holds, whether or not they have rows yet.
+    tables: tuple[str, ...]
+    fields: Sequence[Field] = ()
+    cpi: Sequence[IndexNumber] = ()
+    annual: Sequence[Line] = ()
+    tariffs: Sequence[Component] = ()
+    metering: Sequence[Component] = ()
+    fees: Sequence[Service] = ()
+    labour: Sequence[Service] = ()
+    quotes: Sequence[QuoteLine] = ()
+    bills: Sequence[BillLine] = ()
+    assignments: Sequence[Assignment] = ()
+
+    @property
+    def is_first_year(self) -> bool:
+        return self.year == self.determination.period[0]
+
+    @property
+    def distributor(self) -> str:
+        return self.text("distributor")
+
+    @property
+    def version(self) -> int:
+        given = self.field("version")
+        return int(given) if isinstance(given, float) and 1 <= given < 1e6 else 1
+
+    def label(self, year: int | None = None) -> str:
+        return self.determination.calendar.label(self.year if year is None else year)
+
+    def key(self, account: str, year: int, figure: str) -> str:
+        """The key of one year's figure in an account."""
+        return f"{account}/{self.label(year)}/{figure}"
+
+    def rows(self, table: str) -> Sequence[Any]:
+        rows: Sequence[Any] = getattr(self, "fields" if table == "proposal" else table)
+        return rows
+
+    def priced_accounts(self, table: str) -> list[str]:
+        """The accounts whose prices stand in the tariffs table, or in the metering table."""
+        return [a for a in PRICE_COLUMNS if a in self.accounts and (a == "metering") == (table == "metering")]
+
+    def field(self, name: str) -> str | float | None:
+        for constant in self.determination.constants:
+            if constant.name == name:
+                return constant.default
+        return next((field.value for field in self.fields if field.name == name), None)
+
+    def text(self, name: str) -> str:
+        value = self.field(name)
+        return value if isinstance(value, str) else ""
+
+    def number(self, name: str) -> float:
+        value = self.field(name)
+        return value if isinstance(value, float) else MISSING
+
+    def says_yes(self, name: str) -> bool:
+        return fold(self.text(name)) == "yes"
+
+    def span(self, account: str) -> Span:
+        network = [start for id, start in self.accounts.items() if id != "metering"]
+        start = self.accounts[account]
+        return Span(self.year, start, min(network, default=start), self.determination.period)
+
+    def years(self, account: str) -> range:
+        return range(self.accounts[account], self.year + 1)
+
+    def lines(self, account: str, item: str) -> Sequence[Line]:
+        return self._lines.get((account, item), ())
+
+    def takes(self, account: str, item: str, year: int) -> bool:
+        """Whether the determination has a place for this item in this year."""
+        known = self.determination.item(account, item)
+        return known is not None and account in self.accounts and year in known.years(self.span(account))
+
+    def requires(self, account: str, item: str, year: int) -> bool:
+        known = self.determination.item(account, item)
+        return known is not None and year in known.required(self.span(account))
+
+    def given(self, account: str, item: str, year: int) -> float | None:
+        """The sum of the item's lines, or None where all are blank."""
+        amounts = [line.amounts[year] for line in self.lines(account, item) if year in line.amounts]
+        return sum(amounts) if amounts else None
+
+    def amount(self, account: str, item: str, year: int | None = None) -> float:
+        """The item's amount in a year (t unless told): blank is missing or nil, as the item says."""
+        year = self.year if year is None else year
+        given = self.given(account, item, year)
+        if given is not None:
+            return given
+        return MISSING if account in self.accounts and self.requires(account, item, year) else 0.0
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, str], list[Line]]:
+        lines = defaultdict(list)
+        for line in self.annual:
+            lines[line.account, line.item].append(line)
+        return dict(lines)

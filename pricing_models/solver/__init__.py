@@ -1,0 +1,1 @@
+"""Finds compliant prices nearest to proposed ones."""

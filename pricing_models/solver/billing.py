@@ -1,0 +1,74 @@
+"""Rounds prices to the decimals that are billed, without leaving the limits or wasting revenue."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from pricing_models.solver.limits import Limits
+
+
+class Billed:
+    """Free prices as whole steps of the last decimal, with each limit's slack kept up to date."""
+
+    def __init__(self, exact: Sequence[float], free: Collection[int], limits: Limits, decimals: int) -> None:
+        self.exact, self.limits, self.scale = exact, limits, 10**decimals
+        self.steps = {}
+        for row in free:
+            steps = exact[row] * self.scale
+            whole = math.floor(steps + 1e-6) if limits.volumes[row] else round(steps)
+            self.steps[row] = max(whole, 1) if steps > 0 else min(whole, -1)
+        self.ceilings, prices = limits.ceilings, self.prices()
+        self.slack = [limit.slack(prices) for limit in self.ceilings]
+        # What one step of each price takes from each limit that it is in.
+        self.costs: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for at, limit in enumerate(self.ceilings):
+            for row, weight in limit.weights.items():
+                if weight and row in self.steps:
+                    self.costs[row].append((at, weight / self.scale))
+        self.largest_first = sorted(
+            (row for row in free if limits.volumes[row]), key=lambda row: (-limits.volumes[row], row)
+        )
+
+    def prices(self) -> list[float]:
+        return [
+            self.steps[row] / self.scale if row in self.steps else price
+            for row, price in enumerate(self.exact)
+        ]
+
+    @property
+    def unrecovered(self) -> float:
+        return self.slack[-1]
+
+    def _move(self, row: int, steps: int) -> None:
+        """Never to zero or past it."""
+        now = self.steps[row]
+        steps = (max(now + steps, 1) if now > 0 else min(now + steps, -1)) - now
+        self.steps[row] += steps
+        for at, cost in self.costs[row]:
+            self.slack[at] -= cost * steps
+
+    def _raise(self, row: int, most: int) -> None:
+        fits = min(math.floor(min(self.slack[at] / cost, most)) for at, cost in self.costs[row] if cost > 0)
+        if fits > 0:
+            self._move(row, fits)
+
+    def repair(self) -> None:
+        """Keeping a tiny price above zero can break a limit. The largest rows make that good."""
+        for at, limit in enumerate(self.ceilings):
+            for row in self.largest_first:
+                if self.slack[at] >= 0:
+                    break
+                if cost := limit.weights.get(row, 0) / self.scale:
+                    self._move(row, -int(math.copysign(math.ceil(-self.slack[at] / abs(cost)), cost)))
+
+    def round_up(self) -> None:
+        """Back up by a step where there is room, starting with those that lost most of a step."""
+        lost = {row: self.exact[row] * self.scale - self.steps[row] for row in self.largest_first}
+        for row in sorted(self.largest_first, key=lambda row: lost[row] < 0.5):
+            if lost[row] > 1e-6:
+                self._raise(row, 1)
+
+    def top_up(self, share: float) -> None:
+        """Spends what is left on ever smaller rows, moving none by more than a share of its price."""
+        for row in self.largest_first:
+            self._raise(row, max(1, int(abs(self.steps[row]) * share)))
