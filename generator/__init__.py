@@ -1,0 +1,55 @@
+"""Generates and verifies pricing models. Each command of `aer-pricing` is a function here.
+
+Names are imported on first use, so that `aer-pricing --help` does not wait for the libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from generator.commands.diff import Diff, diff
+    from generator.commands.documents import notices, quote, statement
+    from generator.commands.explain import Explanation, explain
+    from generator.commands.generate import generate, generate_many
+    from generator.commands.publish import Publication, publish
+    from generator.commands.roll_forward import RolledForward, roll_forward
+    from generator.commands.solve import Solution, solve
+    from generator.commands.tables import extract, init
+    from generator.commands.verify import verify, verify_many
+    from generator.errors import InputError, PricingError, Problem, SelfCheckError
+    from generator.findings import Finding
+    from generator.report import CheckResult, Report
+
+__version__ = "1.0.0"
+__all__ = [
+    "CheckResult", "Diff", "Explanation", "Finding", "InputError", "PricingError", "Problem", "Publication",
+    "Report", "RolledForward", "SelfCheckError", "Solution", "diff", "explain", "extract", "generate",
+    "generate_many", "init", "notices", "publish", "quote", "roll_forward", "solve", "statement", "verify",
+    "verify_many",
+]  # fmt: skip
+
+_MODULES = {
+    "commands.diff": ("Diff", "diff"),
+    "commands.documents": ("notices", "quote", "statement"),
+    "commands.explain": ("Explanation", "explain"),
+    "commands.generate": ("generate", "generate_many"),
+    "commands.publish": ("Publication", "publish"),
+    "commands.roll_forward": ("RolledForward", "roll_forward"),
+    "commands.solve": ("Solution", "solve"),
+    "commands.tables": ("extract", "init"),
+    "commands.verify": ("verify", "verify_many"),
+    "errors": ("InputError", "PricingError", "Problem", "SelfCheckError"),
+    "findings": ("Finding",),
+    "report": ("CheckResult", "Report"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

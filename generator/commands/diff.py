@@ -1,0 +1,118 @@
+"""`diff`: which inputs changed between two versions, and what that did."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from generator.commands.loading import load, refuse_for
+from generator.inputs.raw import Log
+from generator.inputs.sources import PathLike, open_source
+from generator.report import Report, build_report
+from generator.speed import without_collection
+from generator.verification.issued import Entry, input_rows, same_input
+from generator.verification.tolerance import Tolerances, agree
+from generator.verification.verifier import verify_book
+from generator.workbook.layout import Layout, Value
+from generator.workbook.model import lay_out
+from generator.workbook.shape import arrange
+
+
+@dataclass(frozen=True)
+class InputChange:
+    key: str
+    old: Value
+    new: Value
+    owner: str
+    # In the new version, or in the old if the input has gone.
+    cell: str | None
+
+
+@dataclass(frozen=True)
+class ValueChange:
+    key: str
+    old: float | None
+    new: float | None
+    change: float | None
+
+
+@dataclass(frozen=True)
+class CheckChange:
+    code: str
+    subject: str
+    old_status: str | None
+    new_status: str | None
+    old_headroom: float | None
+    new_headroom: float | None
+
+
+@dataclass(frozen=True)
+class Diff:
+    old_verdict: str
+    new_verdict: str
+    inputs: list[InputChange]
+    values: list[ValueChange]
+    checks: list[CheckChange]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def _open(path: Path) -> tuple[Layout, Report]:
+    book = open_source(path, Log()).model
+    if book is None:
+        layout = lay_out(*arrange(load(path).proposal))
+        return layout, build_report(layout, [], str(path), "", 0)
+    report, model, _ = verify_book(book, "")
+    if model is None:
+        raise refuse_for(report, "The model's inputs cannot be read.", report.findings)
+    return model.layout, report
+
+
+def _inputs(old: Layout, new: Layout) -> Iterator[InputChange]:
+    def keyed(layout: Layout) -> dict[str, Entry]:
+        return {
+            name + suffix: entry for name, row in input_rows(layout).items() for suffix, entry in row.items()
+        }
+
+    def shown(entry: Entry | None) -> Value:
+        return None if entry is None else entry.value if entry.value == entry.value else "(not a number)"
+
+    a, b = old.proposal, new.proposal
+    for name, before, after in (
+        ("determination", a.determination.id, b.determination.id),
+        ("year", a.label(), b.label()),
+    ):
+        if before != after:
+            yield InputChange(f"proposal/{name}", before, after, "aer", None)
+    earlier, later = keyed(old), keyed(new)
+    for key, entry in (earlier | later).items():
+        values = shown(earlier.get(key)), shown(later.get(key))
+        if not same_input(*values):
+            yield InputChange(key, *values, entry.strip.owner, str(entry.cell))
+
+
+@without_collection
+def diff(old: PathLike, new: PathLike) -> Diff:
+    """Compares two models, or two sets of inputs, by key. Results are Python's, from the inputs alone."""
+    (old_layout, before), (new_layout, after) = _open(Path(old)), _open(Path(new))
+    values, tolerances = [], Tolerances(new_layout)
+    for key in before.values | after.values:
+        a, b, layout = (
+            before.values.get(key),
+            after.values.get(key),
+            new_layout if key in after.values else old_layout,
+        )
+        if a != b:
+            found = layout.find(layout.places[key].cell())
+            if not agree(a, b, tolerances.of(found[0]) if found else 0):
+                values.append(ValueChange(key, a, b, None if a is None or b is None else b - a))
+    earlier, later = (
+        {(c.code, c.subject): (c.status, c.headroom) for c in report.checks} for report in (before, after)
+    )
+    checks = []
+    for name in earlier | later:
+        (was, had), (now, has) = (checks_.get(name, (None, None)) for checks_ in (earlier, later))
+        if (was, had) != (now, has):
+            checks.append(CheckChange(*name, was, now, had, has))
+    return Diff(before.verdict, after.verdict, list(_inputs(old_layout, new_layout)), values, checks)

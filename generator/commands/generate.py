@@ -1,0 +1,111 @@
+"""`generate`: inputs to a model."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from generator.commands.loading import Inputs, Loaded, load
+from generator.errors import InputError, Problem, refusal
+from generator.files.output import check_output, write_files
+from generator.findings import Finding
+from generator.inputs.sources import PathLike
+from generator.prefill import prefilled
+from generator.report import Report, build_report, digest
+from generator.speed import without_collection
+from generator.tables import MOST_ROWS
+from generator.verification.self_check import self_check
+from generator.workbook.model import lay_out
+from generator.workbook.shape import SPARE_ROWS, arrange
+from generator.workbook.writer import write
+from pricing_models.proposal import Proposal
+
+
+def safe_name(text: str) -> str:
+    """Part of a file name that Windows accepts."""
+    return re.sub(r"[\W_]+", "-", text).strip("-")[:80] or "unnamed"
+
+
+def file_name(p: Proposal) -> str:
+    """Appendix C asks for a version number in the name."""
+    return f"{safe_name(p.distributor)}-{p.label()}-v{p.version}.xlsx"
+
+
+def build(
+    p: Proposal, output: Path, spare_rows: int, findings: Iterable[Finding] = ()
+) -> tuple[bytes, Report]:
+    """A model's file, which has passed its self-check, and its report."""
+    if not 0 <= spare_rows <= MOST_ROWS:
+        raise refusal("--spare-rows", f"Give a number from 0 to {MOST_ROWS:,}.")
+    layout = lay_out(*arrange(p, spare_rows))
+    data = write(layout)
+    self_check(layout, data)
+    return data, build_report(layout, findings, str(output), digest(data), layout.formula_cells)
+
+
+def _write(loaded: Loaded, output: Path, prefill: bool, spare_rows: int) -> Report:
+    check_output(output, loaded.files, ".xlsx")
+    data, report = build(
+        prefilled(loaded.proposal) if prefill else loaded.proposal, output, spare_rows, loaded.findings
+    )
+    write_files({output: data})
+    return report
+
+
+@without_collection
+def generate(
+    inputs: Inputs, output: PathLike, *, prefill: bool = False, spare_rows: int = SPARE_ROWS,
+    cpi: PathLike | None = None, repair: bool = False,
+) -> Report:  # fmt: skip
+    """Writes a model, once the embedded engine has recalculated it and agreed with Python.
+
+    `inputs` is a folder of tables, a workbook of them, a model to rebuild, or DataFrames by table name.
+    `output` is an .xlsx file, or a folder in which to name one. Raises InputError for unusable input.
+    """
+    path = Path(output)
+    loaded = load(inputs, cpi=cpi, repair=repair, output=path)
+    return _write(
+        loaded,
+        path / file_name(loaded.proposal) if path.is_dir() or not path.suffix else path,
+        prefill,
+        spare_rows,
+    )
+
+
+@without_collection
+def generate_many(
+    inputs: Sequence[Inputs], folder: PathLike, *, prefill: bool = False, spare_rows: int = SPARE_ROWS,
+    cpi: PathLike | None = None, repair: bool = False, progress: Callable[[], object] = lambda: None,
+) -> list[Report]:  # fmt: skip
+    """Writes one model for each set of inputs, named by distributor, year and version.
+
+    Nothing is written unless every set can be read.
+    """
+    if Path(folder).suffix.lower() == ".xlsx":
+        raise refusal(folder, "Several inputs give several models. Give a folder as the output.")
+    problems: list[Problem] = []
+    jobs: dict[str, tuple[Loaded, Path]] = {}
+    for each in inputs:
+        try:
+            loaded = load(each, cpi=cpi, repair=repair)
+        except InputError as error:
+            problems += error.problems
+            continue
+        path = Path(folder, file_name(loaded.proposal))
+        if path.name.lower() in jobs:
+            problems.append(
+                Problem(
+                    str(each),
+                    f"Two sets of inputs would both be written as {path.name}. Give one another `version` in"
+                    " its proposal table.",
+                )
+            )
+        jobs[path.name.lower()] = loaded, path
+    if problems:
+        raise InputError(problems)
+    for _, path in jobs.values():
+        check_output(path, [file for loaded, _ in jobs.values() for file in loaded.files])
+    reports = []
+    for loaded, path in jobs.values():
+        reports.append(_write(loaded, path, prefill, spare_rows))
+        progress()
+    return reports

@@ -1,0 +1,113 @@
+"""How the commands get a proposal from INPUTS, or from a model that must be sound."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from generator.errors import InputError, Problem
+from generator.findings import ERROR, WARNING, Finding
+from generator.inputs.raw import Log
+from generator.inputs.reader import check, read_tables, with_cpi
+from generator.inputs.sources import PathLike, open_source
+from pricing_models.proposal import Proposal
+
+if TYPE_CHECKING:
+    import pandas
+
+    from generator.files.book import Book
+    from generator.report import Report
+    from generator.verification.verifier import Model
+
+Inputs: TypeAlias = "PathLike | Mapping[str, pandas.DataFrame]"
+_MOST_LISTED = 20
+_NOT_CARRIED = {
+    "added-sheet": "An added sheet is not carried over. It is still in the original.",
+    "added-content": (
+        "What was typed outside the model's cells is not carried over. It is still in the original."
+    ),
+    "formula-in-input": "This input was a formula. Its value is carried over.",
+}
+
+
+class Loaded(NamedTuple):
+    proposal: Proposal
+    findings: list[Finding]
+    files: list[Path]
+
+
+def refuse_for(report: "Report", reason: str, findings: list[Finding]) -> InputError:
+    listed = [
+        Problem(f"{report.path}, {f.cell}" if f.cell else report.path, f.message)
+        for f in findings[:_MOST_LISTED]
+    ]
+    return InputError([Problem(report.path, reason), *listed])
+
+
+def _from_model(book: "Book", repair: bool, log: Log) -> Proposal:
+    from generator.inputs.model import read_shape
+    from generator.verification.verifier import verify_book
+
+    report, model, _ = verify_book(book, "")
+    if model is None:
+        read_shape(book)
+    assert model is not None
+    altered = [finding for finding in report.findings if finding.alters]
+    if altered and not repair:
+        reason = (
+            "The model has been altered. To keep its inputs and restore everything else, use `generate` with"
+            " --repair."
+        )
+        raise refuse_for(report, reason, altered)
+    for finding in report.findings:
+        if finding.alters or finding.code in _NOT_CARRIED:
+            said = f"Repaired. {finding.message}" if finding.alters else _NOT_CARRIED[finding.code]
+            log.warn(
+                "repaired" if finding.alters else "not-carried-over", f"{book.name}, {finding.cell}", said
+            )
+    p = model.reading.whole(book.name)
+    for cell, message in model.reading.faults().items():
+        log.error(f"{book.name}, {cell}", message)
+    log.stop_if_any()
+    return p
+
+
+def load(
+    inputs: Inputs, *, cpi: PathLike | None = None, repair: bool = False, output: Path | None = None
+) -> Loaded:
+    log, series = Log(), None if cpi is None else Path(cpi)
+    source = open_source(inputs, log, ignore=[path for path in (series, output) if path])
+    if source.model is None:
+        p = read_tables(source, log, series)
+    else:
+        p = _from_model(source.model, repair, log)
+        p = with_cpi(p, series, log) if series else p
+        check(p, source.name, log)
+        log.stop_if_any()
+    return Loaded(p, log.findings, [*source.files, *([series] if series else [])])
+
+
+def sound_model(
+    path: Path, purpose: str, *, complete: bool = True, issued: "Model | None" = None
+) -> "tuple[Report, Model]":
+    """A verified model. One that is altered, or incomplete where that matters, is refused."""
+    from generator.verification.verifier import verify_file
+
+    report, model, _ = verify_file(path, issued)
+    if model is None or report.verdict == "altered":
+        raise refuse_for(
+            report,
+            f"The model has been altered, so it cannot be {purpose}.",
+            [f for f in report.findings if f.alters],
+        )
+    if complete and report.verdict == "incomplete":
+        lacking = [
+            f
+            for f in report.findings
+            if f.severity == ERROR or (f.severity, f.code) == (WARNING, "missing-input")
+        ]
+        raise refuse_for(
+            report,
+            f"The model is incomplete, so it cannot be {purpose}. Fill in what its cover lists.",
+            lacking,
+        )
+    return report, model

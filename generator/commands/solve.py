@@ -1,0 +1,122 @@
+"""`solve`: compliant prices, as input tables."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from generator.commands.loading import Inputs, load
+from generator.errors import InputError, Problem, refusal
+from generator.findings import Finding
+from generator.inputs.export import table_files, write_folder
+from generator.inputs.sources import PathLike
+from generator.report import format_figure
+from generator.speed import without_collection
+from generator.tables import TABLES, price_columns
+from generator.workbook.model import lay_out
+from generator.workbook.shape import arrange
+from pricing_models.advisories import BILLED_DECIMALS
+from pricing_models.evaluate import evaluate
+from pricing_models.proposal import Proposal
+from pricing_models.results import BREACH, INCOMPLETE, Check
+from pricing_models.solver.prices import Solved, solve_prices, starting_point
+
+_MOST_DECIMALS = 10
+
+
+@dataclass(frozen=True)
+class Move:
+    key: str
+    # The proposed price, or last year's where none was proposed.
+    start: float
+    price: float
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Where `solved` is false, `reasons` says why, and nothing was written."""
+
+    solved: bool
+    moves: list[Move] = field(default_factory=list)
+    # By account: dollars short of what could be recovered, and the side constraints that strand them.
+    unrecovered: dict[str, float] = field(default_factory=dict)
+    binding: dict[str, list[str]] = field(default_factory=dict)
+    reasons: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def _moves(before: Proposal, after: Proposal) -> Iterator[Move]:
+    extra = {"fees": ("daily_price",)}
+    for name in ("tariffs", "metering", "fees", "labour", "quotes"):
+        columns = ("amount",) if name == "quotes" else price_columns(name) + extra.get(name, ())
+        for old, new in zip(before.rows(name), after.rows(name), strict=True):
+            for column in columns:
+                if getattr(old, column) != getattr(new, column):
+                    key = (
+                        f"quotes/{old.quote}/price"
+                        if name == "quotes"
+                        else f"{name}/{TABLES[name].key_of(old)}/{column}"
+                    )
+                    yield Move(key, getattr(old, column), getattr(new, column))
+
+
+def _reason(check: Check, solved: Solved) -> str:
+    p, account = solved.proposal, check.subject.partition("/")[0]
+    short = solved.unrecovered.get(account, 0)
+    if p.given(account, "revenue", p.year) is not None and (
+        check.code == "closing-balance" or account not in solved.unrecovered
+    ):
+        why = "its revenue is given in the annual table, so prices cannot move it"
+    elif check.code == "closing-balance" and short > 0:
+        binding = ", ".join(solved.binding.get(account, ()))
+        held = f"the side constraints on {binding}" if binding else "fixed prices, or another cap,"
+        why = f"{held} leave ${short:,.2f} unrecovered, which is beyond the tolerance"
+    elif account in (*solved.unrecovered, "fees", "labour"):
+        why = "the prices that are fixed, or that must keep their sign, already go past the limit"
+    else:
+        why = "no price bears on it"
+    over = format_figure(-(check.headroom or 0), check.measure.value)
+    return f"{check.code} {check.subject} is breached by {over}: {why}."
+
+
+@without_collection
+def solve(
+    inputs: Inputs, output: PathLike, *, decimals: int = BILLED_DECIMALS["tariffs"],
+    metering_decimals: int = BILLED_DECIMALS["metering"], cpi: PathLike | None = None,
+) -> Solution:  # fmt: skip
+    """Finds the compliant prices nearest to those proposed, and writes every table with them."""
+    if not all(0 <= places <= _MOST_DECIMALS for places in (decimals, metering_decimals)):
+        raise refusal("--decimals", f"Give a number from 0 to {_MOST_DECIMALS}.")
+    loaded = load(inputs, cpi=cpi)
+    start = starting_point(loaded.proposal)
+    results = evaluate(start)
+    if results.verdict == INCOMPLETE:
+        needs = [Problem(need.name, f"Needs: {need.what}.") for need in lay_out(*arrange(start, 0)).needs]
+        waiting = ", ".join(
+            dict.fromkeys(f"{c.code} {c.subject}" for c in results.checks if c.status == INCOMPLETE)
+        )
+        raise InputError(
+            [
+                Problem(
+                    "", f"Prices cannot be solved until these checks have their inputs: {waiting[:300]}."
+                ),
+                *needs,
+            ]
+        )
+    solved = solve_prices(start, results, {"tariffs": decimals, "metering": metering_decimals})
+    # The rules have the last word, not the solver's restatement of them.
+    if reasons := [
+        _reason(check, solved)
+        for check in evaluate(solved.proposal).checks
+        if check.status in (BREACH, INCOMPLETE)
+    ]:
+        return Solution(False, reasons=reasons, findings=loaded.findings)
+    files = write_folder(Path(output), table_files(solved.proposal), loaded.files, overwrite=True)
+    moves = list(_moves(start, solved.proposal))
+    return Solution(
+        True, moves, solved.unrecovered, solved.binding, [], loaded.findings, list(map(str, files))
+    )

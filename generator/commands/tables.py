@@ -1,0 +1,78 @@
+"""`init` and `extract`: the commands that write input tables."""
+
+import io
+from pathlib import Path
+
+from generator.errors import refusal
+from generator.files.limits import read_file
+from generator.inputs.export import table_files, tables_of, write_folder
+from generator.inputs.names import lookup, unknown
+from generator.inputs.sources import PathLike
+from generator.resources import SAMPLES
+from generator.speed import without_collection
+from pricing_models.determinations import DETERMINATIONS
+
+ABOUT = "README.md"
+
+
+def _workbook(sample: Path) -> bytes:
+    import xlsxwriter
+
+    from generator.commands.loading import load
+    from generator.workbook.writer import Exact
+
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        heading, text = (
+            book.add_format({"bold": True, "bottom": 1, "num_format": "@"}),
+            book.add_format({"num_format": "@"}),
+        )
+        for name, rows in tables_of(load(sample).proposal).items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for column, values in enumerate(zip(*rows, strict=True)):
+                # The text format stops Excel from making 10 of 010, or a date of Dec 2026.
+                is_text = not any(isinstance(value, float) for value in values) and any(values[1:])
+                width = min(max(len(str(value or "")) for value in values) + 2, 45)
+                sheet.set_column(column, column, width, text if is_text else None)
+                for row, value in enumerate(values):
+                    if isinstance(value, float):
+                        sheet.write_number(row, column, Exact(value))
+                    elif value:
+                        sheet.write_string(row, column, value, text if row else heading)
+        about = book.add_worksheet("About")
+        for row, line in enumerate((sample / ABOUT).read_text(encoding="utf-8").splitlines()):
+            about.write_string(row, 0, line.lstrip("# "))
+    return stream.getvalue()
+
+
+def init(
+    folder: PathLike, *, determination: str = "vic-2026-31", xlsx: bool = False, force: bool = False
+) -> list[Path]:
+    """Writes a sample's input tables to edit, as CSV files or as one workbook, and gives their paths."""
+    id = lookup(determination, DETERMINATIONS)
+    if id is None:
+        raise refusal("--determination", unknown("determination", determination, DETERMINATIONS))
+    sample, target = SAMPLES / id, Path(folder)
+    if xlsx:
+        target, name = (
+            (target.parent, target.name) if target.suffix.lower() == ".xlsx" else (target, "inputs.xlsx")
+        )
+        return write_folder(target, {name: _workbook(sample)}, [], overwrite=force)
+    files = {
+        path.name: path.read_text(encoding="utf-8-sig").encode("utf-8-sig")
+        for path in sorted(sample.glob("*.csv"))
+    }
+    about = {} if (target / ABOUT).exists() else {ABOUT: (sample / ABOUT).read_bytes()}
+    return write_folder(target, files | about, [], overwrite=force)
+
+
+@without_collection
+def extract(model: PathLike, output: PathLike, *, force: bool = False) -> list[Path]:
+    """Writes a model's inputs as CSV tables, without loss, and gives their paths."""
+    from generator.files.book import Book
+    from generator.inputs.model import read_model
+
+    path = Path(model)
+    proposal = read_model(Book(read_file(path), str(path))).whole(str(path))
+    return write_folder(Path(output), table_files(proposal), [path], overwrite=force)

@@ -1,0 +1,1 @@
+"""Printable pages, from the Jinja2 templates in templates/."""

@@ -1,0 +1,72 @@
+"""Renders a template, with everything that a user typed escaped."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from generator import __version__
+from generator.errors import refusal
+from generator.files.limits import read_file
+from generator.inputs.parse import EPOCH
+from generator.inputs.text_files import decode
+from generator.report import CHECK_TITLES, format_figure
+from generator.resources import TEMPLATES
+from pricing_models.units import Measure
+
+if TYPE_CHECKING:
+    import jinja2
+
+
+def money(amount: float | Decimal) -> str:
+    return f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
+
+
+def long_date(day: float | date) -> str:
+    day = day if isinstance(day, date) else EPOCH + timedelta(int(day))
+    return f"{day.day} {day:%B %Y}"
+
+
+def figure(value: float | None, unit: str) -> str:
+    return (
+        long_date(value)
+        if unit == Measure.DATE.value and value and 0 < value < 2e6
+        else format_figure(value, unit)
+    )
+
+
+@cache
+def _environment() -> "jinja2.Environment":
+    import jinja2
+    from jinja2.sandbox import SandboxedEnvironment
+
+    environment = SandboxedEnvironment(
+        loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined,
+        trim_blocks=True, lstrip_blocks=True,
+    )  # fmt: skip
+    environment.filters |= {
+        "money": money,
+        "long_date": long_date,
+        "figure": figure,
+        "headroom": format_figure,
+    }
+    environment.globals |= {"program": f"aer-pricing {__version__}", "check_titles": CHECK_TITLES}
+    return environment
+
+
+def render(name: str, own: Path | None = None, **context: Any) -> bytes:
+    """`own` is a user's template, which takes the place of the one named and may extend it."""
+    import jinja2
+
+    environment, context = _environment(), {"today": date.today(), **context}
+    if own is None:
+        return environment.get_template(name).render(context).encode()
+    text = decode(read_file(own), str(own))
+    try:
+        return environment.from_string(text).render(context).encode()
+    except (jinja2.TemplateError, ArithmeticError, TypeError, ValueError) as error:
+        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+        raise refusal(
+            f"{own}{line}", f"The template cannot be used: {error}. It may use: {', '.join(context)}."
+        ) from error

@@ -1,0 +1,37 @@
+"""The errors that users see."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Problem(NamedTuple):
+    """One thing wrong with an input: where it is, and what to do about it."""
+
+    place: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class PricingError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InputError(PricingError):
+    """Input that cannot be used. `problems` holds everything that was found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(dict.fromkeys(problems))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class SelfCheckError(PricingError):
+    """A new model's formulas did not agree with Python, so it was not written."""
+
+
+def refusal(place: object, message: str) -> InputError:
+    return InputError([Problem(str(place), message)])

@@ -1,0 +1,149 @@
+"""Reads one worksheet: each cell's stored value, formula and style, in a single pass.
+
+openpyxl gives formulas or values but not both, and two of its passes take several times as long
+as the rest of verification.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache
+from typing import IO
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
+
+from openpyxl.formula.translate import Translator
+from openpyxl.utils import column_index_from_string
+from openpyxl.utils.datetime import to_excel
+from openpyxl.utils.escape import unescape
+
+from generator.files.package import CHUNK
+
+NS = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_VALUE, _FORMULA, _INLINE, _TEXT, _RUN, _DATA = (NS + tag for tag in ("v", "f", "is", "t", "r", "sheetData"))
+# More markup than this with no row completed is no spreadsheet.
+_MOST_PENDING = 400_000
+
+
+class ErrorValue(str):
+    """#REF!, #N/A and the like."""
+
+
+class TooManyRows(Exception):
+    pass
+
+
+Stored = float | str | bool | None
+# A cell: its stored value, its formula with the leading "=", and the number of its style.
+Content = tuple[Stored, str | None, int]
+EMPTY: Content = (None, None, 0)
+
+
+@dataclass
+class Worksheet:
+    name: str
+    # By column and then by row, both from 0.
+    columns: dict[int, dict[int, Content]] = field(default_factory=lambda: defaultdict(dict))
+    hidden_rows: list[int] = field(default_factory=list)
+    # Everything but the cells: column widths, merges, filters and so on.
+    root: Element = field(default_factory=lambda: Element("worksheet"))
+
+    def at(self, row: int, column: int) -> Content:
+        return self.columns[column].get(row, EMPTY) if column in self.columns else EMPTY
+
+    def filled(self) -> Iterator[tuple[int, int, Content]]:
+        for column, cells in self.columns.items():
+            yield from ((row, column, c) for row, c in cells.items() if c[0] is not None or c[1])
+
+    def find(self, tag: str) -> list[Element]:
+        return list(self.root.iter(NS + tag))
+
+
+@cache
+def _column(letters: str) -> int:
+    return column_index_from_string(letters) - 1
+
+
+def _rows(stream: IO[bytes], sheet: Worksheet) -> Iterator[Element]:
+    """Each row as it is completed. Rows are dropped from the tree, so memory stays flat."""
+    builder = TreeBuilder()
+    holder = builder.start("holder", {})
+    parser, pending = XMLParser(target=builder), 0
+    while chunk := stream.read(CHUNK):
+        parser.feed(chunk)
+        pending += chunk.count(b"<")
+        data = holder[0].find(_DATA) if len(holder) else None
+        if data is not None and len(data) > 1:
+            yield from data[:-1]
+            del data[:-1]
+            pending = 0
+        if pending > _MOST_PENDING:
+            raise ValueError("too much markup between rows")
+    parser.close()
+    sheet.root = holder[0]
+    if len(sheet.root.findall(_DATA)) > 1:
+        raise ValueError("two sets of cells")
+    for data in sheet.root.findall(_DATA):
+        yield from data
+        data.clear()
+
+
+def _formula(element: Element, address: str, shared: dict[str, Translator]) -> str:
+    text, kind = "=" + (element.text or ""), element.get("t")
+    if kind == "shared":
+        group = element.get("si", "")
+        if element.text:
+            shared[group] = Translator(text, address)
+        elif group in shared:
+            return str(shared[group].translate_formula(address))
+    return text if kind in (None, "normal", "shared") else f"{{{text}}}"
+
+
+def _value(kind: str, text: str, strings: Sequence[str]) -> Stored:
+    if kind == "s":
+        return strings[int(text)]
+    if kind == "b":
+        return text.strip() in ("1", "true")
+    if kind == "e":
+        return ErrorValue(text)
+    if kind == "d":
+        return float(to_excel(datetime.fromisoformat(text.removesuffix("Z"))))  # type: ignore[no-untyped-call]
+    return unescape(text) if "_x" in text else text
+
+
+def read_worksheet(
+    stream: IO[bytes], name: str, strings: Sequence[str], most_rows: int | None = None
+) -> Worksheet:
+    sheet, shared = Worksheet(name), dict[str, Translator]()
+    columns, row, used_rows = sheet.columns, -1, 0
+    for element in _rows(stream, sheet):
+        row = int(element.get("r") or row + 2) - 1
+        if element.get("hidden") in ("1", "true") or float(element.get("ht") or 15) < 2:
+            sheet.hidden_rows.append(row)
+        column, digits, used = -1, str(row + 1), False
+        for cell in element:
+            get = cell.get
+            address = get("r")
+            # An address in another row than its element's is an error here, as it is to Excel.
+            column = _column(address.removesuffix(digits)) if address else column + 1
+            value: Stored = None
+            formula = None
+            for part in cell:
+                tag, text = part.tag, part.text
+                if tag == _VALUE:
+                    kind = get("t")
+                    if text:
+                        value = float(text) if kind is None or kind == "n" else _value(kind, text, strings)
+                    elif kind == "str" and cell.find(_FORMULA) is not None:
+                        value = ""
+                elif tag == _FORMULA:
+                    formula = _formula(part, address or "A1", shared) if part.keys() else "=" + (text or "")
+                elif tag == _INLINE:
+                    runs = part.findall(_TEXT) + part.findall(f"{_RUN}/{_TEXT}")
+                    value = unescape("".join(run.text or "" for run in runs)) or None
+                used = True
+            columns[column][row] = (value, formula, int(get("s") or 0))
+        used_rows += used
+        if most_rows is not None and used_rows > most_rows:
+            raise TooManyRows
+    return sheet

@@ -1,0 +1,24 @@
+"""What a command has to say about a model, besides its checks. docs/findings.md lists the codes."""
+
+from dataclasses import dataclass
+
+ERROR, WARNING, NOTE = SEVERITIES = ("error", "warning", "note")
+# These errors leave a model incomplete. Any other error means that it was altered.
+INPUT_FAULTS = ("bad-input", "no-room")
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    severity: str
+    cell: str | None
+    message: str
+    # For a root cause: the most that it moves a dollar figure, what it does to the verdict that the
+    # workbook shows, and how many other cells differ only because of it.
+    effect_dollars: float | None = None
+    effect_on_verdict: str | None = None
+    consequences: int = 0
+
+    @property
+    def alters(self) -> bool:
+        return self.severity == ERROR and self.code not in INPUT_FAULTS

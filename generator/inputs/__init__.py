@@ -1,0 +1,1 @@
+"""Turns tables, as people save them, into a Proposal."""

@@ -1,0 +1,1 @@
+"""Reads a model, lays it out again, recalculates it and compares."""

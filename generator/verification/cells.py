@@ -1,0 +1,246 @@
+"""Compares every formula cell three ways: its formula, its recalculated value and its stored value."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import formualizer
+
+from generator.files.book import Book
+from generator.files.worksheet import Content
+from generator.findings import ERROR, WARNING, Finding
+from generator.verification.effects import Effects, differing_cells
+from generator.verification.engine import Engine, Run, Values, describe, value_at
+from generator.verification.formulas import Gate, is_external, same_formula
+from generator.verification.input_formulas import for_engine
+from generator.verification.stale import stale_findings
+from generator.verification.structure import contents
+from generator.verification.tolerance import Tolerances, agree
+from generator.workbook.layout import Cell, Layout, Role, Strip
+
+# More altered cells than this in a row are reported as one block.
+_LONGEST_LISTED = 3
+
+
+class Alteration(NamedTuple):
+    strip: Strip
+    at: int
+    content: Content
+
+    @property
+    def cell(self) -> Cell:
+        return self.strip.cell(self.at)
+
+
+class ComparedCell(NamedTuple):
+    """A line of the cell-by-cell comparison."""
+
+    cell: str
+    label: str
+    formula: str | None
+    python: Any
+    recalculated: Any
+    stored: Any
+    result: str
+
+
+def _parses(formula: str) -> bool:
+    try:
+        formualizer.parse(formula)
+    except Exception:
+        return False
+    return True
+
+
+@dataclass
+class Comparison:
+    book: Book
+    layout: Layout
+    engine_name: str
+
+    def __post_init__(self) -> None:
+        self.tolerances, self.gate = Tolerances(self.layout), Gate(self.book.sheet_names)
+        self.altered: list[Alteration] = []
+        self.stale: dict[Cell, tuple[Strip, int, Any]] = {}
+        self.differing: dict[Cell, tuple[Strip, int]] = {}
+        self.recalculated: Values = {}
+        self.compared = 0
+
+    def _model_runs(self) -> Iterator[Run]:
+        """The model as it should be, with the inputs as the file has them."""
+        for strip in self.layout.strips():
+            if strip.role is Role.FORMULA:
+                yield Run(strip.cell(), strip.formulas, are_formulas=True)
+            elif strip.role is Role.INPUT:
+                found = contents(self.book.sheet(strip.sheet), strip)
+                yield Run(
+                    strip.cell(),
+                    [self._input(content, value) for content, value in zip(found, strip.values, strict=True)],
+                )
+            else:
+                yield Run(strip.cell(), list(strip.values))
+
+    @staticmethod
+    def _input(content: Content, read: Any) -> Any:
+        """What could not be read as a number is text to the engine, whatever kind of cell it was."""
+        value, formula, _ = content
+        if read != read or (formula and value is None):
+            return "unreadable" if read != read else ""
+        return value if value is None or type(value) is float else for_engine(value)
+
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine.of_runs(self._model_runs(), {*self.layout.sheets, *self.book.sheet_names})
+
+    @cached_property
+    def effects(self) -> Effects:
+        return Effects(self.layout, self.engine, self.tolerances)
+
+    def _runs_of(self, altered: Alteration) -> list[Run]:
+        """The cell as the file has it. A formula that may not be run is stood in for by its stored value."""
+        stored, formula, _ = altered.content
+        sources = self.gate.admit(formula, altered.strip.sheet) if formula and _parses(formula) else None
+        if sources is None:
+            return [] if formula and stored is None else [Run(altered.cell, [for_engine(stored)])]
+        outside = [
+            Run(cell, [for_engine(value)])
+            for area in sources
+            for cell in area.cells()
+            if (value := self.book.sheet(cell.sheet).at(cell.row, cell.column)[0]) is not None
+            and not self.layout.find(cell)
+        ]
+        return [*outside, Run(altered.cell, [formula], are_formulas=True)]
+
+    def _finding(self, block: list[Alteration]) -> Finding:
+        (strip, at, (stored, formula, _)), label = block[0], block[0].strip.label or "This cell"
+        more = f" The {len(block) - 1} cells below it are altered too." if block[1:] else ""
+        if formula:
+            return Finding(
+                "formula-changed",
+                ERROR,
+                str(strip.cell(at)),
+                f"{label}: the formula is {formula[:300]}, but should be {strip.formulas[at]}.{more}",
+            )
+        what = "deleted" if stored is None else f"replaced by the value {describe(stored)}"
+        return Finding(
+            "formula-replaced",
+            ERROR,
+            str(strip.cell(at)),
+            f"{label}: the formula was {what}. It should be {strip.formulas[at]}.{more}",
+        )
+
+    def _blocks(self) -> Iterator[list[Alteration]]:
+        def kind(pair: tuple[int, Alteration]) -> tuple[int, int, bool]:
+            return id(pair[1].strip), pair[1].at - pair[0], bool(pair[1].content[1])
+
+        for _, pairs in groupby(enumerate(self.altered), kind):
+            block = [altered for _, altered in pairs]
+            yield from [block] if len(block) > _LONGEST_LISTED else ([altered] for altered in block)
+
+    def _read(self) -> None:
+        for strip in self.layout.strips(Role.FORMULA):
+            found = contents(self.book.sheet(strip.sheet), strip)
+            self.compared += len(found)
+            if [content[1] for content in found] != strip.formulas:
+                self.altered += (
+                    Alteration(strip, at, content)
+                    for at, (content, expected) in enumerate(zip(found, strip.formulas, strict=True))
+                    if content[1] != expected
+                    and not (content[1] and same_formula(content[1], expected, strip.sheet))
+                )
+            # No stored value is not a wrong one: some programs save none.
+            stored = [
+                value if content[0] is None else content[0]
+                for content, value in zip(found, strip.values, strict=True)
+            ]
+            self.stale |= {
+                strip.cell(at): (strip, at, stored[at]) for at in self.tolerances.differing(strip, stored)
+            }
+
+    def findings(self, explained: Collection[Cell]) -> list[Finding]:
+        """`explained` are inputs and constants with findings of their own."""
+        self._read()
+        findings, changes, undoing = [], [], []
+        for block in self._blocks():
+            change = [run for altered in block for run in self._runs_of(altered)]
+            undo = [
+                Run(altered.cell, [altered.strip.formulas[altered.at]], are_formulas=True)
+                for altered in block
+            ]
+            findings.append(self.effects.of(self._finding(block), change, undo))
+            changes += change
+            undoing += undo
+            if is_external(block[0].content[1] or ""):
+                findings.append(
+                    Finding(
+                        "external-link",
+                        WARNING,
+                        str(block[0].cell),
+                        "This formula links to another file. The link was not followed.",
+                    )
+                )
+
+        if self.engine_name == "libreoffice":
+            from generator.verification import libreoffice
+
+            self.recalculated = libreoffice.recalculate([*self._model_runs(), *changes], self.layout)
+        else:
+            for run in changes:
+                self.engine.put(run)
+            self.recalculated = self.engine.recalculate(self.layout)
+            for run in undoing:
+                self.engine.put(run)
+        self.differing = differing_cells(self.layout, self.recalculated, self.tolerances)
+        if self.differing and not self.altered:
+            cell, (strip, at) = next(iter(self.differing.items()))
+            message = (
+                f"{strip.label}: the formula recalculates to {describe(value_at(self.recalculated, cell))},"
+                f" but Python gives {describe(strip.values[at])}. Check the inputs that it uses, and try"
+                " --engine libreoffice."
+            )
+            findings.append(
+                Finding(
+                    "recalculation-differs", ERROR, str(cell), message, consequences=len(self.differing) - 1
+                )
+            )
+
+        # What an altered formula rightly passes on is its consequence, and not a false value.
+        altered = {alteration.cell for alteration in self.altered}
+        self.stale = {
+            cell: entry
+            for cell, entry in self.stale.items()
+            if cell not in altered
+            and not agree(entry[2], value_at(self.recalculated, cell), self.tolerances.of(entry[0]))
+        }
+        return [*findings, *stale_findings(self.layout, self.stale, {*explained, *altered})]
+
+    def lines(self, every_cell: bool) -> Iterator[ComparedCell]:
+        altered = {alteration.cell for alteration in self.altered}
+        for strip in (
+            self.layout.strips(Role.FORMULA) if every_cell or altered or self.stale or self.differing else ()
+        ):
+            for at, (stored, formula, _) in enumerate(contents(self.book.sheet(strip.sheet), strip)):
+                cell = strip.cell(at)
+                result = (
+                    "altered"
+                    if cell in altered
+                    else "false stored value"
+                    if cell in self.stale
+                    else "differs"
+                    if cell in self.differing
+                    else "agrees"
+                )
+                if result == "agrees" and not every_cell:
+                    continue
+                label = f"{strip.label}: {strip.names[at]}" if strip.names else strip.label
+                yield ComparedCell(
+                    str(cell),
+                    label,
+                    formula,
+                    strip.values[at],
+                    value_at(self.recalculated, cell),
+                    stored,
+                    result,
+                )

@@ -1,0 +1,92 @@
+"""The embedded engine, formualizer, which recalculates formulas without Python's rules."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple, Self
+
+import formualizer
+
+from generator.inputs.parse import EPOCH
+from generator.workbook.layout import Cell, Layout, Role, Strip
+from pricing_models.units import Measure
+
+# Each sheet's values, by column and then by row.
+Values = dict[str, Sequence[Sequence[Any]]]
+
+
+class Run(NamedTuple):
+    """Cells down a column: all values, or all formulas."""
+
+    first: Cell
+    contents: Sequence[Any]
+    are_formulas: bool = False
+
+
+def value_at(values: Values, cell: Cell) -> Any:
+    return values[cell.sheet][cell.column][cell.row]
+
+
+def strips_with(layout: Layout, values: Values) -> Iterator[tuple[Strip, list[Any]]]:
+    for strip in layout.strips(Role.FORMULA):
+        yield strip, list(values[strip.sheet][strip.column][strip.row : strip.row + len(strip.values)])
+
+
+def describe(value: Any) -> str:
+    """A cell's value, for a message."""
+    if isinstance(value, dict):
+        return f"an error ({value.get('kind')})"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return f"{value:,.15g}"
+    return "nothing" if value in (None, "") else repr(str(value)[:120])
+
+
+def _as_stored(value: Any) -> Any:
+    """The engine gives a date for a cell that is formatted as one. A file holds the number of days."""
+    if not isinstance(value, date):
+        return value
+    moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    return (moment - datetime.combine(EPOCH, time())) / timedelta(1)
+
+
+class Engine:
+    def __init__(self, book: formualizer.Workbook) -> None:
+        self.book = book
+
+    @classmethod
+    def of_file(cls, data: bytes) -> Self:
+        """Only for a file that this program has just written: it would run any formula in it."""
+        return cls(formualizer.Workbook.from_bytes(data))
+
+    @classmethod
+    def of_runs(cls, runs: Iterable[Run], sheets: Iterable[str]) -> Self:
+        engine = cls(formualizer.Workbook(config=formualizer.WorkbookConfig(enable_changelog=False)))
+        for name in sheets:
+            engine.book.add_sheet(name)
+        for run in sorted(runs, key=lambda run: run.are_formulas):
+            engine.put(run)
+        return engine
+
+    def put(self, run: Run) -> None:
+        sheet = self.book.sheet(run.first.sheet)
+        write = sheet.set_formulas_batch if run.are_formulas else sheet.set_values_batch
+        write(
+            run.first.row + 1,
+            run.first.column + 1,
+            len(run.contents),
+            1,
+            [[content] for content in run.contents],
+        )
+
+    def value(self, cell: Cell) -> Any:
+        return self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1)
+
+    def recalculate(self, layout: Layout) -> Values:
+        self.book.evaluate_all()
+        values: Values = {}
+        for name, sheet in layout.sheets.items():
+            area = formualizer.RangeAddress(name, 1, 1, sheet.row + 1, sheet.width)
+            columns = list(zip(*self.book.sheet(name).get_values(area), strict=True))
+            for column in {strip.column for strip in sheet.strips if strip.measure is Measure.DATE}:
+                columns[column] = tuple(map(_as_stored, columns[column]))
+            values[name] = columns
+        return values

@@ -1,0 +1,139 @@
+"""Compares the AER's inputs with those of the model that it issued, by key and not by address."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from generator.findings import ERROR, Finding
+from generator.verification.engine import describe
+from generator.workbook.layout import Cell, Layout, Role, Strip
+from pricing_models.proposal import Proposal
+from pricing_models.rows import trim
+from pricing_models.units import Measure
+
+CODE = "issued-input-changed"
+# LibreOffice saves 15 significant digits.
+_SAVED_PRECISION = 1e-14
+
+
+class Entry(NamedTuple):
+    strip: Strip
+    at: int
+
+    @property
+    def value(self) -> Any:
+        value = self.strip.values[self.at]
+        return trim(value) or None if isinstance(value, str) else value
+
+    @property
+    def cell(self) -> Cell:
+        return self.strip.cell(self.at)
+
+
+class Difference(NamedTuple):
+    finding: Finding
+    # The cell, with the values that the file and the AER have for it, where it can simply be put back.
+    restore: tuple[Cell, Any, Any] | None = None
+
+
+def same_input(a: Any, b: Any) -> bool:
+    if isinstance(a, float) and isinstance(b, float):
+        return abs(a - b) <= _SAVED_PRECISION * abs(a) or (a != a and b != b)
+    return bool(a == b)
+
+
+def input_rows(layout: Layout) -> dict[str, dict[str, Entry]]:
+    """Each row's inputs, by the row's name and then by the end of the key."""
+    rows: dict[str, dict[str, Entry]] = defaultdict(dict)
+    for strip in layout.strips(Role.INPUT):
+        for at, name in enumerate(strip.names):
+            rows[name][strip.suffix] = Entry(strip, at)
+    return rows
+
+
+def _identity(p: Proposal) -> str:
+    determination = p.determination
+    quarter = determination.cpi_quarters(p.year)[1]
+    return (
+        f"{p.label()} under {determination.id} ({determination.title}; from"
+        f" {p.label(determination.period[0])}; CPI of {quarter})"
+    )
+
+
+def _place(row: dict[str, Entry]) -> tuple[str, int]:
+    return next(iter(row.values())).cell[:2]
+
+
+def _changed(key: str, mine: Entry, theirs: Any) -> Difference:
+    shown = "what is not a number" if mine.value != mine.value else describe(mine.value)
+    finding = Finding(
+        CODE, ERROR, str(mine.cell), f"{key} is {shown}, but the AER issued {describe(theirs)}."
+    )
+    return Difference(
+        finding, (mine.cell, mine.strip.values[mine.at], theirs) if mine.value == mine.value else None
+    )
+
+
+def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
+    if _identity(layout.proposal) != _identity(issued.proposal):
+        message = (
+            f"This model is for {_identity(layout.proposal)}, but the issued one is for"
+            f" {_identity(issued.proposal)}."
+        )
+        yield Difference(Finding(CODE, ERROR, "Layout!A1", message))
+        return
+    mine, theirs = input_rows(layout), input_rows(issued)
+    # A row whose code or name was changed is still in its place.
+    unmatched = {_place(row): name for name, row in mine.items() if name not in theirs}
+    for name, row in theirs.items():
+        fixed = {suffix: entry for suffix, entry in row.items() if entry.strip.owner == "aer"}
+        given = any(entry.value is not None for entry in fixed.values())
+        match = mine.get(name) or (
+            mine[unmatched.pop(_place(row))]
+            if given and _place(row) in unmatched and _is_renamed(fixed, mine[unmatched[_place(row)]])
+            else None
+        )
+        if match is None:
+            if given:
+                cell = min(entry.cell for entry in fixed.values())
+                yield Difference(
+                    Finding(
+                        CODE,
+                        ERROR,
+                        str(cell),
+                        f"The issued row {name} has gone. In the issued model it is at this cell.",
+                    )
+                )
+            continue
+        for suffix, entry in fixed.items():
+            if suffix in match and not same_input(entry.value, match[suffix].value):
+                yield _changed(name + suffix, match[suffix], entry.value)
+            elif suffix not in match and entry.value:
+                yield Difference(
+                    Finding(
+                        CODE,
+                        ERROR,
+                        str(entry.cell),
+                        f"The issued input {name}{suffix} has gone. In the issued model it is at this cell.",
+                    )
+                )
+        yield from _unissued(name, {suffix: entry for suffix, entry in match.items() if suffix not in row})
+    for name in unmatched.values():
+        yield from _unissued(name, mine[name])
+
+
+def _is_renamed(issued: dict[str, Entry], row: dict[str, Entry]) -> bool:
+    """Rather than gone, with the next row moved up into its place."""
+    differing = [
+        suffix
+        for suffix, entry in issued.items()
+        if suffix not in row or not same_input(entry.value, row[suffix].value)
+    ]
+    return 0 < len(differing) <= 2 and set(differing) <= {"/code", "/component", "/name"}
+
+
+def _unissued(name: str, row: dict[str, Entry]) -> Iterator[Difference]:
+    """The distributor may add rows, but not figures that are the AER's to give."""
+    for suffix, entry in row.items():
+        if entry.strip.owner == "aer" and entry.strip.measure is not Measure.TEXT and entry.value:
+            yield _changed(name + suffix, entry, None)

@@ -1,0 +1,45 @@
+"""When two values of a cell count as the same. docs/verification.md gives the reasons."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from generator.workbook.layout import Layout, Strip
+from pricing_models.units import Measure
+
+_DOLLARS = 1e-4
+_ABSOLUTE = {Measure.PRICE: 1e-9, Measure.QUANTITY: 1e-6, Measure.KWH: 1e-6}
+_OTHERWISE = 1e-11
+# Spreadsheets save 15 significant digits, and add up long columns in their own order.
+RELATIVE = 1e-13
+
+
+class Tolerances:
+    def __init__(self, layout: Layout) -> None:
+        # A balance near zero is the difference of large sums, and carries their noise.
+        sums = [
+            abs(v)
+            for k, v in layout.results.figures.items()
+            if k.endswith(("revenue", "/allowed")) and v == v
+        ]
+        self.dollars = max(_DOLLARS, RELATIVE * max(sums, default=0))
+
+    def of(self, strip: Strip) -> float:
+        if strip.measure in (Measure.DOLLARS, Measure.CENTS):
+            return self.dollars
+        return _ABSOLUTE.get(strip.measure, _OTHERWISE)
+
+    def differing(self, strip: Strip, found: Sequence[Any]) -> Iterator[int]:
+        """The positions at which these values are not Python's."""
+        if found == strip.values:
+            return
+        tolerance = self.of(strip)
+        for at, (mine, theirs) in enumerate(zip(strip.values, found, strict=True)):
+            if mine != theirs and not agree(mine, theirs, tolerance):
+                yield at
+
+
+def agree(a: Any, b: Any, tolerance: float = 0.0) -> bool:
+    if isinstance(a, int | float) and isinstance(b, int | float):
+        return abs(a - b) <= max(tolerance, RELATIVE * abs(a))
+    # An engine may give an empty text as no value at all.
+    return bool(a == b or (a in ("", None) and b in ("", None)))

@@ -1,0 +1,129 @@
+"""Verifies one model."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from generator.files.book import Book
+from generator.files.limits import read_file
+from generator.files.package import unless_damaged
+from generator.findings import ERROR, NOTE, WARNING, Finding
+from generator.inputs.model import DamagedModel, Reading, read_model
+from generator.report import Report, build_report, digest
+from generator.verification.cells import Comparison
+from generator.verification.engine import Run
+from generator.verification.input_formulas import check_input_formulas, for_engine
+from generator.verification.issued import compare_with_issued
+from generator.verification.presentation import check_presentation, check_workbook
+from generator.verification.structure import check_additions, check_names, check_structure, displaced_cells
+from generator.workbook.layout import Cell, Layout
+from generator.workbook.model import lay_out
+
+NOT_CHECKED = Finding(
+    "issued-not-checked", NOTE, None,
+    "The AER's inputs were not checked. To check them, give your own copy of the issued model with --issued.",
+)  # fmt: skip
+
+
+class Model(NamedTuple):
+    """A model that has been read and laid out again."""
+
+    book: Book
+    reading: Reading
+    layout: Layout
+    sha256: str
+
+
+class Verification(NamedTuple):
+    report: Report
+    model: Model | None = None
+    comparison: Comparison | None = None
+
+
+def lay_out_again(book: Book, sha256: str) -> Model:
+    reading = read_model(book)
+    return Model(book, reading, lay_out(reading.proposal, reading.shape), sha256)
+
+
+def open_model(path: Path) -> Model:
+    data = read_file(path)
+    return lay_out_again(Book(data, str(path)), digest(data))
+
+
+def _input_findings(reading: Reading) -> list[Finding]:
+    faults = {**reading.faults(), **reading.unreadable}
+    # No check depends on a typical bill.
+    return [
+        Finding("bad-input", WARNING if cell.sheet == "Bills" else ERROR, str(cell), message)
+        for cell, message in faults.items()
+    ]
+
+
+def _issued_findings(layout: Layout, issued: Layout, comparison: Comparison | None) -> list[Finding]:
+    findings = []
+    for finding, restore in compare_with_issued(layout, issued):
+        if restore and comparison:
+            cell, mine, theirs = restore
+            finding = comparison.effects.of(finding, [Run(cell, [theirs])], [Run(cell, [mine])], reverse=True)
+        findings.append(finding)
+    return findings
+
+
+def _with_effects(labels: dict[Cell, Finding], comparison: Comparison) -> list[Finding]:
+    """A changed constant moves figures, as a changed formula does."""
+    findings = []
+    for cell, finding in labels.items():
+        place = comparison.layout.find(cell)
+        if place and place[0].look == "constant":
+            found = comparison.book.sheet(cell.sheet).at(cell.row, cell.column)[0]
+            change, undo = Run(cell, [for_engine(found)]), Run(cell, [place[0].values[place[1]]])
+            finding = comparison.effects.of(finding, [change], [undo])
+        findings.append(finding)
+    return findings
+
+
+def verify_book(
+    book: Book, sha256: str, issued: Model | None = None, engine: str = "embedded"
+) -> Verification:
+    try:
+        model = lay_out_again(book, sha256)
+    except DamagedModel as error:
+        finding = Finding("structure-changed", ERROR, "Layout!A1", error.problems[0].message)
+        return Verification(Report(path=book.name, sha256=sha256, verdict="altered", findings=[finding]))
+    layout, comparison = model.layout, None
+    moved, labels = check_structure(book, layout)
+    if moved:
+        findings = [
+            replace(moved[0], consequences=displaced_cells(book, layout)),
+            *moved[1:],
+            *labels.values(),
+        ]
+    else:
+        comparison = Comparison(book, layout, engine)
+        findings = _with_effects(labels, comparison)
+        findings += comparison.findings({*model.reading.unreadable, *labels})
+        with unless_damaged(book.name):
+            findings += [*check_names(book, layout), *check_presentation(book, layout)]
+        findings += [
+            *_input_findings(model.reading),
+            *check_input_formulas(book, layout),
+            *check_additions(book, layout),
+        ]
+    findings += check_workbook(book)
+    if issued is None:
+        findings.append(NOT_CHECKED)
+    elif not (moved and model.reading.lost):
+        findings += _issued_findings(layout, issued.layout, comparison)
+    report = build_report(
+        layout, findings, book.name, sha256, comparison.compared if comparison else 0, with_needs=not moved
+    )
+    if issued:
+        report = replace(
+            report, issued_checked=True, issued_path=issued.book.name, issued_sha256=issued.sha256
+        )
+    return Verification(replace(report, engine=engine), model, comparison)
+
+
+def verify_file(path: Path, issued: Model | None = None, engine: str = "embedded") -> Verification:
+    data = read_file(path)
+    return verify_book(Book(data, str(path)), digest(data), issued, engine)

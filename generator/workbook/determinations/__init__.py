@@ -1,0 +1,20 @@
+"""Each determination's own formulas, written from its text and not from its Python rules."""
+
+from collections.abc import Callable
+
+from generator.workbook.determinations import (
+    actewagl_2015_19,
+    united_energy_2016_20,
+    vic_2016_20,
+    vic_2026_31,
+)
+from generator.workbook.shape import Shape
+from generator.workbook.sheets.revenue_cap import CapSheet
+
+# Each adds its lines to the Revenue cap sheet, and any side constraint sheets.
+FORMULAS: dict[str, Callable[[CapSheet, Shape], None]] = {
+    "vic-2026-31": vic_2026_31.lay_out,
+    "vic-2016-20": vic_2016_20.lay_out,
+    "actewagl-2015-19": actewagl_2015_19.lay_out,
+    "united-energy-2016-20": united_energy_2016_20.lay_out,
+}

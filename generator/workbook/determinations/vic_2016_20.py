@@ -1,0 +1,99 @@
+"""Figures 14.1 and 14.2 of the Jemena and Powercor 2016-20 decisions, as Excel formulas."""
+
+from generator.workbook.formula import Ref, add, ref
+from generator.workbook.shape import Shape
+from generator.workbook.sheets.annual import amount
+from generator.workbook.sheets.revenue_cap import CapSheet, half_year
+from generator.workbook.sheets.side_constraints import SideSheet
+
+FIGURE, SIDE = "Figure 14.1", "Figure 14.2"
+
+
+def revenue_cap(page: CapSheet) -> None:
+    p, last = page.p, page.p.year - 1
+    page.section("Standard control services", clause=FIGURE)
+    formula = page.smoothed("scs") * (1 + page.input("scs", "s_factor"))
+    aar = page.line(
+        "scs/aar",
+        "Adjusted annual smoothed revenue",
+        formula,
+        symbol="AAR",
+        clause=f"{FIGURE}, formula {3 if p.is_first_year else 4}",
+        bold=True,
+    )
+    incentives = page.itemised("scs", "incentive", "scs/incentives", "f-factor scheme amount", "I", FIGURE)
+    carryover = page.line(
+        "scs/transitional",
+        "DMIS carryover, in 2017 only",
+        amount(p, "scs", "dmis_carryover"),
+        symbol="T",
+        clause=FIGURE,
+        bold=True,
+    )
+    wacc = page.wacc("scs")
+    balancing = page.balancing(
+        "scs", "Appendix A", "True-ups start in 2017. They cover t-2 and t-1, for Powercor as for Jemena."
+    )
+    fees = (
+        page.input("scs", "licence_fee", last)
+        * (1 + wacc)
+        * half_year(page.input("scs", "approved_wacc", last))
+    )
+    if p.takes("scs", "licence_fee_correction", p.year):
+        fees += page.input("scs", "licence_fee_correction", clause="14.4.1")
+    licence = page.line(
+        "scs/licence_fees", "Licence fees, with a year and a half of interest", fees, clause=FIGURE
+    )
+    pass_through = page.itemised(
+        "scs", "pass_through", "scs/pass_through", "Approved pass throughs", "", FIGURE
+    )
+    annual = page.line(
+        "scs/annual_adjustments",
+        "Annual adjustments",
+        licence + balancing + pass_through,
+        symbol="B",
+        clause=FIGURE,
+        bold=True,
+    )
+    page.cap(
+        "scs", "Total annual revenue", "TAR", aar + incentives + carryover + annual, f"{FIGURE}, formula 2"
+    )
+
+
+def side_limit(page: SideSheet) -> Ref:
+    p = page.p
+    page.section("The limit")
+    scr, permissible = page.prior_scr(SIDE), page.permissible(SIDE)
+    primes = [
+        page.ratio(
+            symbol.lower(),
+            label,
+            f"{symbol}′",
+            (
+                ref(f"scs/{figure}")
+                - add(*(amount(p, "scs", f"approved_{name}", p.year - 1) for name in approved))
+            )
+            / scr,
+            SIDE,
+            "This year's amount less last year's as approved, over SCR(t-1).",
+        )
+        for symbol, label, figure, approved in (
+            ("I", "Change in the f-factor amount", "incentives", ["incentives"]),
+            ("T", "Change in the DMIS carryover", "transitional", ["transitional"]),
+            (
+                "B",
+                "Change in annual adjustments",
+                "annual_adjustments",
+                ["licence_fees", "balancing", "pass_through"],
+            ),
+        )
+    ]
+    limit = add(permissible * (1 + ref(f"use/scs/s_factor/{p.year}")), *primes)
+    return page.ratio("base_limit", "Limit on each class", "", limit, SIDE)
+
+
+def lay_out(page: CapSheet, shape: Shape) -> None:
+    if "scs" in shape.accounts:
+        revenue_cap(page)
+        side = SideSheet(page.layout, shape, "scs")
+        side.test(None if page.p.is_first_year else side_limit(side))

@@ -1,0 +1,264 @@
+"""Excel formulas, written in Python with references by key. This only spells them; it evaluates nothing.
+
+Arithmetic on a cell that may be missing picks up a guard, so `ref("a") * ref("b")` is spelled
+`IF(COUNT(D7,D8)=2,D7*D8,"missing")`. No formula can then read a blank as zero, or show an error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import NamedTuple, Protocol, TypeAlias
+
+MISSING_TEXT = "missing"
+NOT_APPLICABLE_TEXT = "n/a"
+
+_COMPARISON, _JOIN, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
+_PRECEDENCE = {"&": _JOIN, "+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+
+
+class Speller(Protocol):
+    def address(self, first: Ref, last: Ref | None = None) -> str: ...
+
+    def always_a_number(self, ref: Ref) -> bool: ...
+
+
+class Spelling(NamedTuple):
+    text: str
+    precedence: int = _ATOM
+    # Cells that must hold numbers, and other conditions, for the text to be safe to calculate.
+    numbers: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
+
+    def guarded(self) -> str:
+        numbers, tests = list(dict.fromkeys(self.numbers)), list(dict.fromkeys(self.conditions))
+        if len(numbers) == 1:
+            tests.insert(0, f"ISNUMBER({numbers[0]})")
+        elif numbers:
+            tests.insert(0, f"COUNT({','.join(numbers)})={len(numbers)}")
+        if not tests:
+            return self.text
+        test = tests[0] if len(tests) == 1 else f"AND({','.join(tests)})"
+        return f'IF({test},{self.text},"{MISSING_TEXT}")'
+
+
+def _joined(text: str, precedence: int, parts: Iterable[Spelling]) -> Spelling:
+    parts = list(parts)
+    numbers = tuple(cell for part in parts for cell in part.numbers)
+    return Spelling(text, precedence, numbers, tuple(test for part in parts for test in part.conditions))
+
+
+class Expr:
+    def spell(self, speller: Speller) -> Spelling:
+        raise NotImplementedError
+
+    def spell_number(self, speller: Speller) -> Spelling:
+        """As an operand of arithmetic."""
+        return self.spell(speller)
+
+    def __add__(self, other: Operand) -> Expr:
+        return _operation("+", self, other)
+
+    def __radd__(self, other: Operand) -> Expr:
+        return _operation("+", other, self)
+
+    def __sub__(self, other: Operand) -> Expr:
+        return _operation("-", self, other)
+
+    def __rsub__(self, other: Operand) -> Expr:
+        return _operation("-", other, self)
+
+    def __mul__(self, other: Operand) -> Expr:
+        return _operation("*", self, other)
+
+    def __truediv__(self, other: Operand) -> Expr:
+        return _operation("/", self, other)
+
+    def __pow__(self, other: Operand) -> Expr:
+        return _operation("^", self, other)
+
+    def __and__(self, other: Operand) -> Expr:
+        return _operation("&", self, other)
+
+    def __rand__(self, other: Operand) -> Expr:
+        return _operation("&", other, self)
+
+    def __neg__(self) -> Expr:
+        def spell(speller: Speller) -> Spelling:
+            inner = self.spell_number(speller)
+            return _joined(f"-{_bracketed(inner, _ATOM)}", _PRODUCT, [inner])
+
+        return _Spelled(spell)
+
+    def __lt__(self, other: Operand) -> Expr:
+        return _operation("<", self, other)
+
+    def __gt__(self, other: Operand) -> Expr:
+        return _operation(">", self, other)
+
+    def __ge__(self, other: Operand) -> Expr:
+        return _operation(">=", self, other)
+
+    def equals(self, other: Operand) -> Expr:
+        return _operation("=", self, other)
+
+    def differs(self, other: Operand) -> Expr:
+        return _operation("<>", self, other)
+
+
+Operand: TypeAlias = Expr | float | str
+
+
+@dataclass(frozen=True)
+class _Spelled(Expr):
+    how: Callable[[Speller], Spelling]
+
+    def spell(self, speller: Speller) -> Spelling:
+        return self.how(speller)
+
+
+@dataclass(frozen=True)
+class Ref(Expr):
+    """A cell of whatever has been laid out under a key."""
+
+    key: str
+    # Rows below the key's first cell; -1 in a fixed reference is its last cell.
+    offset: int = 0
+    # It moves down with the row of the formula that holds it.
+    moving: bool = False
+
+    def spell(self, speller: Speller) -> Spelling:
+        return Spelling(speller.address(self))
+
+    def spell_number(self, speller: Speller) -> Spelling:
+        address = speller.address(self)
+        return Spelling(address, numbers=() if speller.always_a_number(self) else (address,))
+
+    def shifted(self, rows: int) -> Ref:
+        return replace(self, offset=self.offset + rows)
+
+    def at(self, position: int) -> Ref:
+        return Ref(self.key, position)
+
+    def to(self, last: Ref) -> Expr:
+        return _Spelled(lambda speller: Spelling(speller.address(self, last)))
+
+    @property
+    def all(self) -> Expr:
+        return self.at(0).to(self.at(-1))
+
+
+def ref(key: str) -> Ref:
+    return Ref(key)
+
+
+def col(key: str) -> Ref:
+    """The cell of a table's column that is on the same row of its table as this formula is."""
+    return Ref(key, moving=True)
+
+
+def expr(operand: Operand) -> Expr:
+    if isinstance(operand, Expr):
+        return operand
+    text = '"' + operand.replace('"', '""') + '"' if isinstance(operand, str) else f"{operand:g}"
+    return _Spelled(lambda speller: Spelling(text))
+
+
+def _bracketed(part: Spelling, least: int) -> str:
+    return part.text if part.precedence >= least else f"({part.text})"
+
+
+def _operation(symbol: str, left: Operand, right: Operand) -> Expr:
+    precedence = _PRECEDENCE.get(symbol, _COMPARISON)
+
+    def spell(speller: Speller) -> Spelling:
+        a, b = (
+            expr(x).spell_number(speller) if precedence >= _SUM else expr(x).spell(speller)
+            for x in (left, right)
+        )
+        text = _bracketed(a, precedence) + symbol + _bracketed(b, precedence + 1)
+        divisor = (
+            [Spelling("", conditions=(f"{b.text}<>0",))] if symbol == "/" and b.text in b.numbers else []
+        )
+        return _joined(text, precedence, [a, b, *divisor])
+
+    return _Spelled(spell)
+
+
+def _function(name: str, *, numeric: bool = False) -> Callable[..., Expr]:
+    def call(*arguments: Operand) -> Expr:
+        def spell(speller: Speller) -> Spelling:
+            parts = [expr(a).spell_number(speller) if numeric else expr(a).spell(speller) for a in arguments]
+            return _joined(f"{name}({','.join(part.text for part in parts)})", _ATOM, parts)
+
+        return _Spelled(spell)
+
+    return call
+
+
+ABS, MAX, MEDIAN, MIN, MOD, ROUND = (
+    _function(name, numeric=True) for name in ("ABS", "MAX", "MEDIAN", "MIN", "MOD", "ROUND")
+)
+AND, OR, NOT, IFERROR = map(_function, ("AND", "OR", "NOT", "IFERROR"))
+ISBLANK, ISNUMBER, ISTEXT, N = map(_function, ("ISBLANK", "ISNUMBER", "ISTEXT", "N"))
+COUNT, COUNTA, COUNTIF, COUNTIFS, ROWS = map(_function, ("COUNT", "COUNTA", "COUNTIF", "COUNTIFS", "ROWS"))
+SUM, SUMIF, SUMIFS, SUMPRODUCT = map(_function, ("SUM", "SUMIF", "SUMIFS", "SUMPRODUCT"))
+INDEX, MATCH, SMALL, HYPERLINK = map(_function, ("INDEX", "MATCH", "SMALL", "HYPERLINK"))
+LOWER, SUBSTITUTE, TRIM = map(_function, ("LOWER", "SUBSTITUTE", "TRIM"))
+
+
+def IF(test: Expr, then: Operand, otherwise: Operand) -> Expr:
+    """Each branch has its own guard, so the branch not taken may be missing."""
+
+    def spell(speller: Speller) -> Spelling:
+        condition = test.spell(speller)
+        a, b = (expr(branch).spell(speller).guarded() for branch in (then, otherwise))
+        return _joined(f"IF({condition.text},{a},{b})", _ATOM, [condition])
+
+    return _Spelled(spell)
+
+
+def cases(*pairs: tuple[Expr, Operand], otherwise: Operand) -> Expr:
+    """The result that goes with the first test to hold."""
+    return reduce(lambda rest, pair: IF(pair[0], pair[1], rest), reversed(pairs), expr(otherwise))
+
+
+def provided(value: Operand, *tests: Expr) -> Expr:
+    """The value, which is missing unless the tests hold."""
+
+    def spell(speller: Speller) -> Spelling:
+        inner = expr(value).spell_number(speller)
+        return inner._replace(conditions=inner.conditions + tuple(test.spell(speller).text for test in tests))
+
+    return _Spelled(spell)
+
+
+def known(cell: Ref) -> Expr:
+    """A cell that the formula has already found to be a number, so it needs no guard."""
+    return _Spelled(cell.spell)
+
+
+def required(cell: Ref) -> Expr:
+    """An input that is missing when blank."""
+    return provided(cell)
+
+
+def optional(cell: Ref) -> Expr:
+    """An input that is nil when blank."""
+    return provided(N(cell), NOT(ISTEXT(cell)))
+
+
+def sum_of_inputs(cells: Expr) -> Expr:
+    return provided(SUM(cells), COUNT(cells).equals(COUNTA(cells)))
+
+
+def total(cells: Expr) -> Expr:
+    """The sum of calculated cells. SUM alone would skip a missing one."""
+    return provided(SUM(cells), COUNTIF(cells, MISSING_TEXT).equals(0))
+
+
+def add(*terms: Operand) -> Expr:
+    """A sum, leaving out any term that the model has no place for."""
+    present = [expr(term) for term in terms if isinstance(term, Expr) or term]
+    return reduce(Expr.__add__, present) if present else expr(0)

@@ -1,0 +1,232 @@
+"""A laid-out model: every cell's place, content and meaning. The writer and the verifier both read it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cache
+from typing import Any, NamedTuple
+
+from generator.workbook.formula import MISSING_TEXT, NOT_APPLICABLE_TEXT, Expr, Ref
+from pricing_models.proposal import Proposal
+from pricing_models.results import Check, Results
+from pricing_models.units import Measure
+
+Value = float | str | None
+END = "End of sheet"
+
+
+class Role(Enum):
+    LABEL = "label"
+    INPUT = "input"
+    FORMULA = "formula"
+
+
+@cache
+def letters(column: int) -> str:
+    high, low = divmod(column, 26)
+    return (letters(high - 1) if high else "") + chr(ord("A") + low)
+
+
+def quoted(sheet: str) -> str:
+    return sheet if re.fullmatch("[A-Za-z]+", sheet) else f"'{sheet}'"
+
+
+class Cell(NamedTuple):
+    """Rows and columns count from 0."""
+
+    sheet: str
+    row: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.sheet}!{letters(self.column)}{self.row + 1}"
+
+
+def shown(value: Any) -> Value:
+    """A Python result as a formula cell shows it."""
+    return NOT_APPLICABLE_TEXT if value is None else MISSING_TEXT if value != value else value
+
+
+@dataclass(slots=True)
+class Strip:
+    """Cells of one kind, running down a column. Most labels and lines are a strip of one."""
+
+    sheet: str
+    row: int
+    column: int
+    role: Role
+    look: str
+    # For formulas, these come from Python and never from the formula.
+    values: Sequence[Value]
+    measure: Measure = Measure.TEXT
+    label: str = ""
+    symbol: str = ""
+    clause: str = ""
+    # What each row of a table is called: the start of its input keys.
+    names: Sequence[str] = ()
+    # Inputs: the end of their keys, and what Excel lets a user type.
+    suffix: str = ""
+    choices: Sequence[str] = ()
+    limits: tuple[float | None, float | None] = (None, None)
+    expr: Expr | None = None
+    formulas: Sequence[str] = ()
+    always_a_number: bool = False
+    link: str = ""
+
+    def cell(self, position: int = 0) -> Cell:
+        return Cell(self.sheet, self.row + position, self.column)
+
+    def key(self, position: int) -> str:
+        return self.names[position] + self.suffix
+
+    @property
+    def owner(self) -> str:
+        return "aer" if self.look == "aer" else "distributor"
+
+
+class Place(NamedTuple):
+    sheet: str
+    row: int
+    column: int
+    length: int = 1
+    always_a_number: bool = False
+
+    def cell(self, position: int = 0) -> Cell:
+        return Cell(self.sheet, self.row + position, self.column)
+
+
+class Chart(NamedTuple):
+    title: str
+    row: int
+    column: int
+    categories: str
+    # Each series: its name, the key of its column, and its colour in the theme.
+    series: Sequence[tuple[str, str, str]]
+    number_format: str
+    stacked: bool = False
+
+
+@dataclass
+class Sheet:
+    name: str
+    kind: str
+    about: str
+    strips: list[Strip] = field(default_factory=list)
+    # The next free row.
+    row: int = 0
+    widths: dict[int, float] = field(default_factory=dict)
+    heights: dict[int, float] = field(default_factory=dict)
+    freeze: tuple[int, int] = (3, 0)
+    portrait: bool = False
+    charts: list[Chart] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return max(strip.column for strip in self.strips) + 1
+
+
+class CheckRows(NamedTuple):
+    """Checks that stand in a column, for the compliance summary to list."""
+
+    code: str
+    # The account or table, and the start of the keys of subject, figure, limit, headroom and status.
+    scope: str
+    key: str
+    measure: Measure
+    checks: Sequence[Check | None]
+    # The rows from here on are for what may be typed into spare rows.
+    spare_from: int
+
+
+class Need(NamedTuple):
+    """An input that a row still lacks."""
+
+    cell: Cell
+    name: str
+    what: str
+
+
+@dataclass
+class Layout:
+    proposal: Proposal
+    results: Results
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    # Second keys for places, which may not have been laid out yet.
+    aliases: dict[str, str] = field(default_factory=dict)
+    # What each row of each input table is called.
+    row_names: dict[str, Sequence[str]] = field(default_factory=dict)
+    checks: list[CheckRows] = field(default_factory=list)
+    needs: list[Need] = field(default_factory=list)
+    # Groups that were typed in after the lines for them ran out, by the table's name.
+    overflow: dict[str, int] = field(default_factory=dict)
+    defined_names: dict[str, str] = field(default_factory=dict)
+
+    def strips(self, role: Role | None = None) -> Iterator[Strip]:
+        for sheet in self.sheets.values():
+            yield from (strip for strip in sheet.strips if role is None or strip.role is role)
+
+    def find(self, cell: Cell) -> tuple[Strip, int] | None:
+        for strip in self.sheets[cell.sheet].strips if cell.sheet in self.sheets else ():
+            if strip.column == cell.column and 0 <= cell.row - strip.row < len(strip.values):
+                return strip, cell.row - strip.row
+        return None
+
+    def values(self, key: str) -> Sequence[Any]:
+        """The Python values of a column that has been laid out."""
+        found = self.find(self.places[key].cell())
+        assert found is not None
+        return found[0].values
+
+    def cells_of(self, keys: Collection[str]) -> dict[str, Cell]:
+        """The cells of those keys that are figures or inputs."""
+        found = {key: self.places[key].cell() for key in keys if key in self.places}
+        for strip in self.strips(Role.INPUT):
+            if any(key.endswith(strip.suffix) for key in keys):
+                found |= {
+                    key: strip.cell(at) for at in range(len(strip.values)) if (key := strip.key(at)) in keys
+                }
+        return found
+
+    @property
+    def formula_cells(self) -> int:
+        return sum(len(strip.values) for strip in self.strips(Role.FORMULA))
+
+    def spell_formulas(self) -> None:
+        self.places |= {alias: self.places[key] for alias, key in self.aliases.items()}
+        for strip in self.strips(Role.FORMULA):
+            assert strip.expr is not None
+            speller = _Speller(self.places, strip)
+            text = "=" + strip.expr.spell(speller).guarded()
+            count = len(strip.values)
+            # Spelled once for the column; only the row numbers differ.
+            rows = [range(first, first + count) for first in speller.first_rows]
+            strip.formulas = list(map(text.format, *rows)) if rows else [text] * count
+
+
+class _Speller:
+    def __init__(self, places: dict[str, Place], strip: Strip) -> None:
+        self.places, self.strip = places, strip
+        self.first_rows: list[int] = []
+
+    def always_a_number(self, ref: Ref) -> bool:
+        return self.places[ref.key].always_a_number
+
+    def address(self, first: Ref, last: Ref | None = None) -> str:
+        sheet = self.places[first.key].sheet
+        cells = dict.fromkeys(self._local(ref) for ref in (first, last) if ref)
+        return ("" if sheet == self.strip.sheet else f"{quoted(sheet)}!") + ":".join(cells)
+
+    def _local(self, ref: Ref) -> str:
+        place = self.places[ref.key]
+        column = letters(place.column)
+        if ref.moving:
+            row = place.row + ref.offset + 1
+            if row not in self.first_rows:
+                self.first_rows.append(row)
+            return f"{column}{{{self.first_rows.index(row)}}}"
+        row = place.row + ref.offset % place.length + 1
+        return f"${column}${row}" if self.strip.names else f"{column}{row}"

@@ -1,0 +1,130 @@
+"""A model's shape: all that its layout depends on besides what is typed into its input cells."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from generator.tables import MOST_ROWS, TABLES
+from pricing_models.determination import Determination
+from pricing_models.items import Item
+from pricing_models.proposal import Proposal
+from pricing_models.rows import Field, IndexNumber, Line, Row, first_of_each
+from pricing_models.years import Quarter
+
+LAYOUT_VERSION = 1
+SPARE_ROWS = 20
+MOST_SPARE_GROUPS = 200
+
+
+class Size(NamedTuple):
+    filled: int
+    spare: int = 0
+
+    @property
+    def total(self) -> int:
+        return self.filled + self.spare
+
+
+@dataclass(frozen=True)
+class Shape:
+    determination: Determination
+    year: int
+    accounts: Mapping[str, int]
+    fields: Sequence[str]
+    quarters: Sequence[Quarter]
+    # The year columns of the annual table.
+    years: range
+    tables: Mapping[str, Size]
+    # Lines of results for the classes, quotes or customers that a table names.
+    groups: Mapping[str, Size]
+    # Lines of each itemised item, as "<account>/<item>".
+    lines: Mapping[str, Size]
+
+    def blank(self) -> Proposal:
+        """A proposal with a row for every row of the model, and nothing in any of them."""
+        p = Proposal(self.determination, self.year, self.accounts, tuple(self.tables))
+        annual = [
+            Line(account=account, item=item.name, added=added, unused=added)
+            for account, item in annual_items(p, self.years)
+            for added in _spare_flags(self.lines[f"{account}/{item.name}"] if item.itemised else Size(1))
+        ]
+        rows: dict[str, Any] = {
+            name: [TABLES[name].row(added=added, unused=added) for added in _spare_flags(size)]
+            for name, size in self.tables.items()
+        }
+        fields, cpi = [Field(name=n) for n in self.fields], [IndexNumber(quarter=q) for q in self.quarters]
+        return replace(p, fields=fields, cpi=cpi, annual=annual, **rows)
+
+
+def _spare_flags(size: Size) -> list[bool]:
+    return [False] * size.filled + [True] * size.spare
+
+
+def annual_items(p: Proposal, years: range) -> Iterator[tuple[str, Item]]:
+    """The items that have a place in these years."""
+    for account in p.accounts:
+        for item in p.determination.items_of(account):
+            if any(year in years for year in item.years(p.span(account))):
+                yield account, item
+
+
+def _spare_counts(table: str, spare_rows: int) -> tuple[int, int]:
+    """Spare rows, and spare lines for the groups that they may bring."""
+    some = max(min(spare_rows, 5), spare_rows // 4)
+    counts = {"tariffs": (spare_rows, some), "quotes": (spare_rows, (spare_rows + 1) // 2)}
+    counts |= {"bills": (spare_rows, some), "assignments": (spare_rows, 0)}
+    counts |= {
+        "metering": (min(spare_rows, 2), 0),
+        "annual": (min(max(min(spare_rows, 3), spare_rows // 10), MOST_SPARE_GROUPS), 0),
+    }
+    rows, groups = counts.get(table, (0, 0))
+    return rows, min(groups, MOST_SPARE_GROUPS)
+
+
+def _sized(rows: Sequence[Row], blank: Row, spare: int) -> tuple[list[Any], Size]:
+    """The rows that came with the inputs, then those typed into spare rows, then empty ones."""
+    filled = [row for row in rows if not row.added and not row.unused]
+    typed = [row for row in rows if row.added and not row.unused]
+    # A range needs at least one row.
+    empty = [replace(blank, added=True, unused=True)] * max(min(spare, MOST_ROWS), not (filled or typed))
+    return filled + typed + empty, Size(len(filled), len(typed) + len(empty))
+
+
+def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]:
+    """Puts a proposal's rows in the model's order, with a line for every item and spare rows."""
+    wanted = [p.year, *p.accounts.values(), *(year for line in p.annual for year in line.amounts)]
+    for account in p.accounts:
+        span = p.span(account)
+        for item in p.determination.items_of(account):
+            wanted += item.required(span)
+            wanted += [year for year in item.years(span) if p.year - 2 <= year < p.year and item.once]
+    years = range(min(wanted), max(wanted) + 1)
+
+    annual, lines = [], {}
+    for account, item in annual_items(p, years):
+        blank = Line(account=account, item=item.name)
+        given = [line for line in p.lines(account, item.name) if not line.unused] or [blank]
+        rows, size = _sized(
+            given, blank, _spare_counts("annual", spare_rows)[0] if item.audited and item.itemised else 0
+        )
+        annual += rows
+        if item.itemised:
+            lines[f"{account}/{item.name}"] = size
+
+    arranged: dict[str, Any] = {}
+    tables, groups = {}, {}
+    for name in p.tables:
+        table, (spare, spare_groups) = TABLES[name], _spare_counts(name, spare_rows)
+        arranged[name], tables[name] = _sized(p.rows(name), table.row(), spare)
+        if table.group:
+            attribute = table.column(table.group[0]).attribute
+            named = len(
+                first_of_each(None if row.unused else getattr(row, attribute) for row in p.rows(name))
+            )
+            groups[name] = Size(named, max(spare_groups, 0 if named else 1))
+
+    cpi = {quarter: IndexNumber(quarter=quarter) for quarter in p.determination.cpi_quarters(p.year)}
+    cpi |= {row.quarter: row for row in p.cpi}
+    quarters, fields = sorted(cpi), [field.name for field in p.fields]
+    shape = Shape(p.determination, p.year, p.accounts, fields, quarters, years, tables, groups, lines)
+    return replace(p, annual=annual, cpi=[cpi[quarter] for quarter in quarters], **arranged), shape

@@ -1,0 +1,186 @@
+"""The Annual sheet, and references to its amounts for the sheets that use them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from generator.tables import COMMENT, SOURCE
+from generator.workbook.formula import (
+    AND,
+    COUNT,
+    COUNTA,
+    TRIM,
+    Expr,
+    Operand,
+    Ref,
+    cases,
+    optional,
+    ref,
+    required,
+    sum_of_inputs,
+)
+from generator.workbook.kit import UNIT_LABELS, Grid
+from generator.workbook.layout import Layout, Role
+from generator.workbook.sheets.inputs import FIRST_COLUMN, input_page, look, need, needs_by_row, remarks
+from pricing_models.items import Item
+from pricing_models.missing import is_missing
+from pricing_models.proposal import Proposal
+from pricing_models.rows import Line, fold, trim
+from pricing_models.units import Measure
+
+SHEET = "Annual"
+NAME_COLUMN = FIRST_COLUMN + 4
+FIRST_YEAR_COLUMN = NAME_COLUMN + 1
+NOTE = replace(COMMENT, name="note", title="Distributor's note")
+
+
+def cell(account: str, item: str, column: int | str, position: int = 0) -> Ref:
+    """One line's amount in a year, or its "name" or "note"."""
+    return ref(f"annual/{account}/{item}/{position}/{column}")
+
+
+def amount(p: Proposal, account: str, item: str, year: int | None = None) -> Operand:
+    """An item's amount in a year (t unless told), or 0 where the model has no place for it."""
+    year = p.year if year is None else year
+    count = len(p.lines(account, item))
+    if not count or not p.takes(account, item, year):
+        return 0
+    first = cell(account, item, year)
+    if p.requires(account, item, year):
+        return required(first)
+    return optional(first) if count == 1 else sum_of_inputs(first.to(cell(account, item, year, count - 1)))
+
+
+def is_unused(p: Proposal, line: Line, position: int) -> Expr:
+    first, last = (cell(line.account, line.item, column, position) for column in ("name", p.year))
+    return COUNTA(first.to(last)).equals(0)
+
+
+def line_names(p: Proposal) -> list[str]:
+    names, counts, seen = list[str](), Counter[str](), set()
+    for line in p.annual:
+        name = base = f"annual/{line.account}/{line.item}"
+        if line.unused:
+            counts[base] += 1
+            name = f"{base}/spare {counts[base]}"
+        elif trim(line.name):
+            name = f"{base}/{trim(line.name)}"
+        if fold(name) in seen:
+            name = f"{base}/row {len(names) + 1}"
+        seen.add(fold(name))
+        names.append(name)
+    return names
+
+
+def _needs(
+    grid: Grid, at: int, line: Line, item: Item, position: int, years: Sequence[int], columns: range
+) -> None:
+    p = grid.page.p
+
+    def cells(among: Sequence[int]) -> Expr:
+        return cell(line.account, line.item, among[0], position).to(
+            cell(line.account, line.item, among[-1], position)
+        )
+
+    def column(year: int) -> int:
+        return FIRST_YEAR_COLUMN + columns.index(year)
+
+    wanted = [y for y in item.required(p.span(line.account)) if not (line.added and y <= p.year - 2)]
+    tests: list[tuple[Expr, str, list[int]]] = []
+    if line.added:
+        tests.append((is_unused(p, line, position), "", [NAME_COLUMN] if line.unused else []))
+    unreadable = [column(year) for year in years if is_missing(line.amounts.get(year))]
+    tests.append((COUNT(cells(years)) < COUNTA(cells(years)), "a number", unreadable))
+    if wanted:
+        tests.append(
+            (
+                COUNT(cells(wanted)) < len(wanted),
+                "amount",
+                [column(y) for y in wanted if y not in line.amounts],
+            )
+        )
+    estimated = [year for year in years if year >= p.year - 1 and year not in wanted]
+    if item.name == "revenue" and estimated:
+        unexplained = AND(COUNT(cells(estimated)) > 0, TRIM(cell(line.account, line.item, "note")).equals(""))
+        lacks = not trim(line.note) and any(year in line.amounts for year in estimated)
+        tests.append((unexplained, "note", [FIRST_YEAR_COLUMN + len(columns) + 1] if lacks else []))
+    what, lacking = next(((what, found[0]) for _, what, found in tests if found), ("", 0))
+    need(grid, at, cases(*((test, what) for test, what, _ in tests), otherwise=""), what, lacking)
+
+
+def annual_sheet(layout: Layout, columns: range) -> None:
+    p = layout.proposal
+    about = (
+        "Allowances, approved figures and account entries. Leave revenue for t-1 and t empty to use price ×"
+        " quantity"
+    )
+    grid = input_page(layout, "annual", SHEET, about, line_names(p), NAME_COLUMN + 1)
+    page, items = grid.page, [p.determination.item(line.account, line.item) for line in p.annual]
+    known = [item for item in items if item]
+    needs_by_row(grid)
+    grid.labels(
+        "account",
+        "Account",
+        [p.determination.account(line.account).title for line in p.annual],
+        Measure.TEXT,
+        12,
+        "label",
+    )
+    grid.labels("item", "Item", [item.label for item in known], Measure.TEXT, 36, "label")
+    grid.labels("symbol", "Symbol", [item.symbol or None for item in known], Measure.TEXT, 8, "symbol")
+    grid.labels(
+        "unit", "Unit", [UNIT_LABELS.get(item.measure, item.measure.value) for item in known], Measure.TEXT, 7
+    )
+    grid.heading("Name", Measure.TEXT, 28)
+    for year in columns:
+        grid.heading(f"{p.label(year)}\n{relative(p, year)}", Measure.DOLLARS, 15)
+
+    positions = Counter[tuple[str, str]]()
+    for at, (line, item) in enumerate(zip(p.annual, known, strict=True)):
+        position, row = positions[line.account, line.item], grid.header + 1 + at
+        positions[line.account, line.item] += 1
+        names, label = [grid.names[at]], f"{item.label}: {line.name}" if line.name else item.label
+        if item.itemised:
+            strip = page.put(
+                NAME_COLUMN,
+                Role.INPUT,
+                look(not line.added),
+                [line.name or None],
+                row=row,
+                names=names,
+                suffix="/name",
+                label="Name",
+            )
+            page.name(cell(line.account, line.item, "name", position).key, strip)
+        years = [year for year in item.years(p.span(line.account)) if year in columns]
+        for year in years:
+            strip = page.put(
+                FIRST_YEAR_COLUMN + columns.index(year),
+                Role.INPUT,
+                look(year <= p.year + item.aer_until),
+                [line.amounts.get(year)],
+                row=row,
+                measure=item.measure,
+                names=names,
+                suffix=f"/{p.label(year)}",
+                label=f"{label}, {p.label(year)}",
+                symbol=item.symbol,
+            )
+            page.name(cell(line.account, line.item, year, position).key, strip)
+        _needs(grid, at, line, item, position, years, columns)
+
+    remarks(grid, p.annual, (SOURCE, NOTE))
+    notes = layout.places["annual/note"]
+    for at, line in enumerate(p.annual):
+        layout.places.setdefault(
+            cell(line.account, line.item, "note").key, notes._replace(row=notes.row + at, length=1)
+        )
+    page.gap()
+    page.note(
+        "Revenue for t-1 and t is price × quantity. To use another estimate, enter it on the revenue line and"
+        " give the reason in its note."
+    )
+
+
+def relative(p: Proposal, year: int) -> str:
+    return f"(t{year - p.year:+})" if year != p.year else "(t)"

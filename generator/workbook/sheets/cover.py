@@ -1,0 +1,106 @@
+"""The cover: what the model is, its status, what is missing, the colour key and the contents."""
+
+from collections.abc import Sequence
+
+from generator.workbook.formula import COUNTIF, HYPERLINK, IF, INDEX, ISNUMBER, MATCH, TRIM, col, ref
+from generator.workbook.kit import HEADER_ROW, Page
+from generator.workbook.layout import Layout, Role, Sheet, quoted
+from generator.workbook.shape import LAYOUT_VERSION
+from generator.workbook.sheets.compliance import VERDICT, overall
+from pricing_models.rows import trim
+from pricing_models.units import Measure
+
+SHEET = "Cover"
+KINDS = {
+    "summary": "Summary",
+    "input": "Input",
+    "calculation": "Calculation",
+    "output": "Output",
+    "reference": "Reference",
+}
+
+
+def _facts(page: Page) -> None:
+    p, determination = page.p, page.p.determination
+    page.headings(["This model", "", ""])
+
+    def fact(label: str, text: str) -> None:
+        page.text(0, label, "label_bold")
+        page.text(1, text)
+        page.gap()
+
+    def live(label: str, formula: object, value: str, look: str = "text") -> None:
+        page.text(0, label, "label_bold")
+        page.put(1, Role.FORMULA, look, [value], expr=formula, label=label)
+        page.gap()
+
+    live("Overall status", VERDICT, overall(page.layout), "verdict")
+    live("Distributor", TRIM(ref("setting/distributor")), trim(p.distributor))
+    live("Source note", TRIM(ref("proposal/source")), trim(p.fields[0].source), "note")
+    fact("Year", f"{p.label()}, year {determination.period.index(p.year) + 1} of {len(determination.period)}")
+    version = p.field("version")
+    shown = f"v{version:g}" if isinstance(version, float) and version == version else "not given"
+    live("Version", IF(ISNUMBER(ref("setting/version")), "v" & ref("setting/version"), "not given"), shown)
+    fact("Determination", determination.title)
+    if determination.standing:
+        fact("Standing", determination.standing)
+    fact("Made by", f"aer-pricing, layout version {LAYOUT_VERSION}. This is not the AER's own model.")
+    page.gap()
+
+
+def _missing(page: Page) -> None:
+    layout = page.layout
+    page.headings(["What is missing", "Rows", "The first of them"])
+    for table in layout.row_names:
+        sheet, needs = layout.places[f"{table}/needs"].sheet, col(f"{table}/needs").all
+        lacking = [need for need in layout.needs if need.cell.sheet == sheet]
+        page.text(0, sheet, "link", link=sheet)
+        count = page.formula(
+            f"missing/{table}",
+            1,
+            COUNTIF(needs, "?*"),
+            len(lacking),
+            "text",
+            measure=Measure.COUNT,
+            label="Rows with missing inputs",
+        )
+        first = MATCH("?*", needs, 0)
+        link = HYPERLINK(
+            f"#{quoted(sheet)}!B" & first + (HEADER_ROW + 1), "Row " & first & " needs " & INDEX(needs, first)
+        )
+        value = f"Row {lacking[0].cell.row - HEADER_ROW} needs {lacking[0].what}" if lacking else ""
+        page.put(
+            2, Role.FORMULA, "link", [value], expr=IF(count.equals(0), "", link), label="First missing input"
+        )
+        page.gap()
+    page.gap()
+
+
+def _key(page: Page) -> None:
+    page.headings(["Key", "", ""])
+    for look, sample, meaning in (
+        ("aer", "AER input", "Italic, in a solid box. Locked."),
+        ("key_distributor", "Distributor input", "In a dashed box. These are the cells to fill in."),
+        ("key_formula", "Formula", 'No box. It reads "missing" until its inputs are given.'),
+    ):
+        page.text(0, sample, look)
+        page.text(1, meaning)
+        page.gap()
+    page.gap()
+
+
+def cover_sheet(layout: Layout, contents: Sequence[Sheet]) -> Sheet:
+    page = Page(
+        layout, SHEET, "summary", "Money is in nominal dollars, excluding GST", "Annual pricing model"
+    )
+    page.sheet.widths, page.sheet.portrait = {0: 28, 1: 18, 2: 96}, True
+    _facts(page)
+    _missing(page)
+    _key(page)
+    page.headings(["Contents", "Kind", "What it holds"])
+    for sheet in contents:
+        page.text(0, sheet.name, "link", link=sheet.name)
+        page.text(1, KINDS[sheet.kind])
+        page.text(2, sheet.about.partition(". ")[0])
+        page.gap()
+    return page.sheet

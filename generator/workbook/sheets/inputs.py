@@ -1,0 +1,189 @@
+"""The input sheets: numbered rows, what each still needs, and the cells that people type in."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from generator.tables import COMMENT, SOURCE, TABLES, Column, Table, columns_of, price_columns
+from generator.workbook.formula import IF, ISNUMBER, Expr, Ref, col, ref
+from generator.workbook.kit import Grid, Page
+from generator.workbook.layout import Layout, Need, Place, Role, Value
+from generator.workbook.sheets.needs import row_needs
+from pricing_models.proposal import known_fields
+from pricing_models.rows import Row, fold
+from pricing_models.units import Measure
+
+# Every input sheet starts with the row number and "Needs".
+FIRST_COLUMN = 2
+NEEDS_COLUMN = 1
+COMMON_UNITS = (
+    "c/kWh",
+    "c/day",
+    "$/year",
+    "$/customer/year",
+    "$/kW/month",
+    "$/kVA/month",
+    "$/kVA/year",
+    "c/kVA/day",
+)
+_WIDE = {"name": 26, "class": 24, "description": 30, "source": 24, "comment": 24, "note": 24, "unit": 16}
+
+
+def input_page(layout: Layout, table: str, sheet: str, about: str, names: Sequence[str], freeze: int) -> Grid:
+    grid = Grid(Page(layout, sheet, "input", about), table, names, freeze=freeze)
+    layout.row_names[table] = names
+    grid.numbered()
+    return grid
+
+
+def look(aer: bool) -> str:
+    return "aer" if aer else "distributor"
+
+
+def input_column(
+    grid: Grid, column: Column, values: Sequence[Value], aer: Sequence[bool], choices: Sequence[str] = ()
+) -> None:
+    title = column.title + ("\n(AER)" if column.aer else "")
+    at = grid.heading(title, column.measure, _WIDE.get(column.name, 13))
+    start = 0
+    for owner, run in groupby(aer):
+        end = start + len(list(run))
+        grid.page.put(
+            at,
+            Role.INPUT,
+            look(owner),
+            values[start:end],
+            row=grid.header + 1 + start,
+            measure=column.measure,
+            label=column.title,
+            names=grid.names[start:end],
+            suffix=f"/{column.name}",
+            choices=choices or column.choices,
+            limits=(column.least, column.most),
+        )
+        start = end
+    grid.page.layout.places[f"{grid.key}/{column.name}"] = Place(
+        grid.page.sheet.name, grid.header + 1, at, len(values)
+    )
+
+
+def remarks(grid: Grid, rows: Sequence[Row], columns: Sequence[Column] = (SOURCE, COMMENT)) -> None:
+    for column in columns:
+        input_column(
+            grid, column, [getattr(row, column.name) or None for row in rows], [column.aer] * len(rows)
+        )
+
+
+def needs_by_row(grid: Grid) -> None:
+    """Starts a Needs column whose formula differs from row to row."""
+    grid.heading("Needs", Measure.TEXT, 11)
+    place = Place(grid.page.sheet.name, grid.header + 1, NEEDS_COLUMN, len(grid.names))
+    grid.page.layout.places[f"{grid.key}/needs"] = place
+
+
+def need(grid: Grid, position: int, formula: Expr, what: str, column: int) -> None:
+    page, row = grid.page, grid.header + 1 + position
+    strip = page.put(NEEDS_COLUMN, Role.FORMULA, "needs", [what], row=row, expr=formula, label="Needs")
+    if what:
+        page.layout.needs.append(Need(strip.cell()._replace(column=column), grid.names[position], what))
+
+
+def need_number(grid: Grid, position: int, cell: Ref, value: Any, what: str, column: int) -> None:
+    given = isinstance(value, float) and value == value
+    need(grid, position, IF(ISNUMBER(cell), "", what), "" if given else what, column)
+
+
+def proposal_sheet(layout: Layout) -> None:
+    p = layout.proposal
+    settings = [known_fields(p.determination)[field.name] for field in p.fields]
+    grid = input_page(
+        layout,
+        "proposal",
+        "Proposal",
+        "Who the proposal is from, and its settings",
+        [f"proposal/{s.name}" for s in settings],
+        0,
+    )
+    needs_by_row(grid)
+    grid.labels(
+        "label", "Field", [s.label + (" (AER)" if s.aer else "") for s in settings], Measure.TEXT, 60, "label"
+    )
+    at = grid.heading("Value", Measure.TEXT, 40)
+    for position, (setting, field) in enumerate(zip(settings, p.fields, strict=True)):
+        strip = grid.page.put(
+            at,
+            Role.INPUT,
+            look(setting.aer),
+            [field.value],
+            row=grid.header + 1 + position,
+            label=setting.label,
+            measure=setting.measure,
+            names=[grid.names[position]],
+            choices=setting.choices,
+            clause=setting.clause,
+        )
+        cell = grid.page.name(f"setting/{setting.name}", strip)
+        if setting.measure is Measure.RATE:
+            need_number(grid, position, cell, field.value, "value", at)
+    remarks(grid, p.fields)
+
+
+def cpi_sheet(layout: Layout) -> None:
+    p = layout.proposal
+    about = "ABS CPI, All groups, Australia, quarterly (series A2325846C), all on one base"
+    grid = input_page(layout, "cpi", "CPI", about, [f"cpi/{row.quarter}" for row in p.cpi], 0)
+    needs_by_row(grid)
+    grid.labels("quarter", "Quarter", [str(row.quarter) for row in p.cpi], Measure.TEXT, 12, "label")
+    at = grid.heading("Index\n(AER)", Measure.INDEX, 12)
+    grid.page.put(
+        at, Role.INPUT, "aer", [row.index for row in p.cpi], row=grid.header + 1, measure=Measure.INDEX,
+        label="Index", names=grid.names, limits=(0.001, None),
+    )  # fmt: skip
+    for position, row in enumerate(p.cpi):
+        layout.places[grid.names[position]] = Place("CPI", grid.header + 1 + position, at)
+        if row.quarter in p.determination.cpi_quarters(p.year):
+            need_number(grid, position, ref(grid.names[position]), row.index, "index", at)
+    remarks(grid, p.cpi)
+
+
+def row_names(table: Table, rows: Sequence[Row]) -> list[str]:
+    """What each row's input keys start with: its code, its number, or its place among the spare rows."""
+    names, seen, spares = [], set(), 0
+    for position, row in enumerate(rows, 1):
+        name = table.key_of(row)
+        if row.unused and row.added:
+            spares += 1
+            name = f"spare {spares}"
+        elif not name.strip("/") or fold(name) in seen:
+            name = f"row {position}"
+        seen.add(fold(name))
+        names.append(f"{table.name}/{name}")
+    return names
+
+
+def table_sheet(layout: Layout, name: str) -> None:
+    p, table = layout.proposal, TABLES[name]
+    rows, columns = p.rows(name), columns_of(table, p.determination, p.accounts)
+    freeze = FIRST_COLUMN + (2 if name == "tariffs" else 1)
+    grid = input_page(layout, name, table.sheet, table.about, row_names(table, rows), freeze)
+    formula, needs = row_needs(layout, name)
+    grid.column("needs", "Needs", formula, [found and found[0] for found in needs], look="needs", width=14)
+    for column in columns:
+        values = [getattr(row, column.attribute) for row in rows]
+        # In a spare row the distributor also says what the row is, but never gives a prior price.
+        shared = column.is_text and not column.remark
+        aer = [column.aer and not (shared and row.added) for row in rows]
+        hints = {"fixed": ("yes", "no", *price_columns(name)), "unit": COMMON_UNITS}
+        cells = [value or None for value in values] if column.is_text else values
+        input_column(grid, column, cells, aer, hints.get(column.name, ()))
+    for position, found in enumerate(needs):
+        if found:
+            cell = layout.places[f"{name}/{found[1]}"].cell(position)
+            layout.needs.append(Need(cell, grid.names[position], found[0]))
+
+
+def substance(layout: Layout, name: str) -> Expr:
+    """The cells of an input row that make it a used one."""
+    p = layout.proposal
+    columns = [c for c in columns_of(TABLES[name], p.determination, p.accounts) if not c.remark]
+    return col(f"{name}/{columns[0].name}").to(col(f"{name}/{columns[-1].name}"))

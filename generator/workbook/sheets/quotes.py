@@ -1,0 +1,132 @@
+"""Quoted services: the cost of each line, then each quote against its cap (Figure 12-4)."""
+
+from generator.workbook.checks import check_columns, checks_of
+from generator.workbook.formula import (
+    COUNTA,
+    COUNTIFS,
+    IF,
+    ISBLANK,
+    LOWER,
+    MISSING_TEXT,
+    OR,
+    ROUND,
+    SUMIFS,
+    TRIM,
+    Expr,
+    cases,
+    col,
+    provided,
+)
+from generator.workbook.keys import PREFIX, Grouping, Groups, key_formula, key_value, mark_firsts
+from generator.workbook.kit import Grid, Page
+from generator.workbook.layout import Layout
+from generator.workbook.shape import Size
+from generator.workbook.sheets.inputs import substance
+from generator.workbook.sheets.price_caps import MARGIN_RATE, TAX_RATE, capped_rate
+from pricing_models.missing import MISSING
+from pricing_models.quoted_services import NO_REFERENCE, capped_rates
+from pricing_models.results import Check
+from pricing_models.rows import QUOTE_KINDS, fold, trim
+from pricing_models.units import Measure
+
+CLAUSE = "Figure 12-4"
+
+
+def _lines(layout: Layout, references: list[str | None]) -> None:
+    p, lines = layout.proposal, layout.proposal.quotes
+    page = Page(
+        layout,
+        "Quote lines",
+        "calculation",
+        "Labour is hours at the capped rate; every other line is its amount",
+    )
+    grid = Grid(page, "calc/quotes", layout.row_names["quotes"], freeze=2)
+    grid.numbered()
+    grid.column("quote", "Quote", TRIM(col("quotes/quote")), [trim(line.quote) for line in lines])
+    kind = grid.column(
+        "kind", "Kind", LOWER(TRIM(col("quotes/kind"))), [fold(line.kind) for line in lines], width=16
+    )
+    rates = capped_rates(p, layout.results)
+    rate = grid.column(
+        "rate",
+        "Capped labour rate",
+        IF(kind.equals("labour"), capped_rate(p, col("quotes/labour_code")), ""),
+        [
+            rates.get(fold(line.labour_code), MISSING) if fold(line.kind) == "labour" else None
+            for line in lines
+        ],
+        Measure.CENTS,
+    )
+    hours, amount, key = col("quotes/hours"), col("quotes/amount"), grid["group_key"]
+    cost = cases(
+        (key.equals(""), ""),
+        (key.equals(PREFIX), MISSING_TEXT),
+        (kind.equals("labour"), provided(hours * rate, hours >= 0, ISBLANK(amount))),
+        otherwise=provided(amount, ISBLANK(hours), OR(*(kind.equals(other) for other in QUOTE_KINDS[1:]))),
+    )
+    grid.column(
+        "amount", "Amount\n$", cost, layout.results.columns["quotes/amount"], Measure.CENTS, clause=CLAUSE
+    )
+    formula = IF(COUNTA(substance(layout, "quotes")).equals(0), "", key_formula(col("quotes/quote")))
+    grid.column(
+        "group_key",
+        "Look-up key",
+        formula,
+        [None if name is None else key_value(name) for name in references],
+        look="helper",
+    )
+    mark_firsts(grid, key, references, "quote")
+
+
+def quote_sheets(layout: Layout, size: Size) -> None:
+    references = [None if line.unused else line.quote for line in layout.proposal.quotes]
+    _lines(layout, references)
+    page = Page(
+        layout,
+        "Quote caps",
+        "calculation",
+        "Each quote's price against its cap, in dollars. Only the total is rounded",
+    )
+    grid = Groups(
+        page,
+        "quotes",
+        Grouping("quotes", "quotes/quote", "calc/quotes", references, NO_REFERENCE),
+        size,
+        "Quote",
+        "calc/quote",
+    )
+    amounts, keys, kinds = (col(f"calc/quotes/{name}") for name in ("amount", "group_key", "kind"))
+
+    def of_kind(kind: str) -> Expr:
+        return grid.sum(amounts, SUMIFS(amounts.all, keys.all, grid["key"], kinds.all, kind))
+
+    titles = ("Labour", "Contractor services", "Materials", "Taxable capital")
+    labour, contractor, materials, capital = (
+        grid.figure(kind, title, of_kind(kind), Measure.CENTS, CLAUSE, 13)
+        for kind, title in zip(QUOTE_KINDS, titles, strict=False)
+    )
+    direct = labour + contractor + materials
+    margin = grid.figure("margin", "Margin", MARGIN_RATE * direct, Measure.CENTS, f"{CLAUSE}, formula 3", 13)
+    tax = grid.figure("tax", "Tax", TAX_RATE * capital, Measure.CENTS, CLAUSE, 13)
+    cap = grid.figure(
+        "cap", "Price cap", ROUND(direct + margin + tax, 2), Measure.CENTS, f"{CLAUSE}, formula 1", 13
+    )
+    one_price = COUNTIFS(keys.all, grid["key"], kinds.all, "price").equals(1)
+    price = grid.figure(
+        "price", "Quoted price", provided(of_kind("price"), one_price), Measure.PRICE, width=13
+    )
+    checks: list[Check | None] = [*checks_of(layout, "price-cap", "quotes"), *[None] * size.total][
+        : size.total
+    ]
+    check_columns(
+        grid,
+        "price-cap",
+        "quotes",
+        checks,
+        Measure.PRICE,
+        subject=grid["subject"],
+        figure=price,
+        limit=cap,
+        spare_from=size.filled,
+    )
+    grid.finish()

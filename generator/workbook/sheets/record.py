@@ -1,0 +1,95 @@
+"""The Layout sheet, which records a model's shape so that the verifier can lay it out again."""
+
+from collections.abc import Iterator, Mapping
+
+from generator.inputs.parse import parse_quarter, parse_year
+from generator.tables import MOST_ROWS, TABLES
+from generator.workbook.kit import Page
+from generator.workbook.layout import Layout
+from generator.workbook.shape import LAYOUT_VERSION, Shape, Size
+from pricing_models.determinations import DETERMINATIONS
+from pricing_models.determinations.vic_2026_31 import later_period
+from pricing_models.proposal import known_fields
+
+SHEET = "Layout"
+VERSION = "aer-pricing layout version"
+# Spare rows come on top of a table's own.
+LARGEST_TABLE = 2 * MOST_ROWS
+MOST_YEARS = 40
+
+
+def _entries(shape: Shape) -> Iterator[tuple[str, str]]:
+    determination, label = shape.determination, shape.determination.calendar.label
+    yield VERSION, str(LAYOUT_VERSION)
+    yield "Determination", determination.id
+    if determination.id not in DETERMINATIONS:
+        yield "Title", determination.title
+        yield "First year", label(determination.period[0])
+        yield "CPI month", str(determination.cpi_month)
+    yield "Year", label(shape.year)
+    yield "Fields", ", ".join(shape.fields)
+    yield "CPI quarters", ", ".join(map(str, shape.quarters))
+    yield "Annual columns", f"{label(shape.years[0])} to {label(shape.years[-1])}"
+    for account, start in shape.accounts.items():
+        yield f"Account from: {account}", label(start)
+    for kind, sizes in (("Rows", shape.tables), ("Groups", shape.groups), ("Lines", shape.lines)):
+        for name, size in sizes.items():
+            yield f"{kind}: {name}", f"{size.filled} + {size.spare} spare"
+
+
+def record_sheet(layout: Layout, shape: Shape) -> None:
+    page = Page(layout, SHEET, "reference", "The sizes from which the verifier lays this model out again")
+    page.sheet.widths, page.sheet.portrait = {0: 40, 1: 70}, True
+    page.headings(["Entry", "Value"])
+    for name, value in _entries(shape):
+        page.text(0, name)
+        page.text(1, value)
+        page.gap()
+
+
+def read_shape(entries: Mapping[str, str]) -> Shape:
+    """The inverse of the sheet. Raises KeyError or ValueError if the entries make no shape."""
+    id = entries["Determination"]
+    determination = DETERMINATIONS.get(id)
+    if determination is None:
+        first = parse_year(entries["First year"], DETERMINATIONS["vic-2026-31"].calendar)
+        determination = later_period(id, entries["Title"], first, int(entries["CPI month"]))
+    calendar = determination.calendar
+
+    def under(kind: str) -> dict[str, str]:
+        return {
+            name.partition(": ")[2]: value for name, value in entries.items() if name.startswith(f"{kind}: ")
+        }
+
+    def sizes(kind: str) -> dict[str, Size]:
+        found = {
+            name: Size(*map(int, text.removesuffix(" spare").split(" + ")[:2]))
+            for name, text in under(kind).items()
+        }
+        if not all(min(size) >= 0 and 0 < size.total <= LARGEST_TABLE for size in found.values()):
+            raise ValueError("a size is out of range")
+        return found
+
+    year = parse_year(entries["Year"], calendar)
+    first, last = (parse_year(text, calendar) for text in entries["Annual columns"].split(" to "))
+    accounts = {name: parse_year(text, calendar) for name, text in under("Account from").items()}
+    shape = Shape(
+        determination, year, accounts, entries["Fields"].split(", "),
+        [parse_quarter(text) for text in entries["CPI quarters"].split(", ")], range(first, last + 1),
+        sizes("Rows"), sizes("Groups"), sizes("Lines"),
+    )  # fmt: skip
+    if not (
+        year in determination.period
+        and year in shape.years
+        and len(shape.years) <= MOST_YEARS
+        and determination.cpi_month in (3, 6, 9, 12)
+        and all(first <= start <= year for start in accounts.values())
+        and set(accounts) <= {account.id for account in determination.accounts}
+        and set(shape.tables) <= set(determination.tables)
+        and set(shape.groups) == {name for name in shape.tables if TABLES[name].group}
+        and set(shape.fields) <= set(known_fields(determination))
+        and set(determination.cpi_quarters(year)) <= set(shape.quarters)
+        and sum(size.total for size in shape.lines.values()) <= LARGEST_TABLE
+    ):
+        raise ValueError("the entries do not fit together")
+    return shape

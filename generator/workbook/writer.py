@@ -1,0 +1,189 @@
+"""Writes a layout as an .xlsx file."""
+
+import io
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from generator.workbook.formula import MISSING_TEXT
+from generator.workbook.kit import HEADER_ROW
+from generator.workbook.layout import Chart, Layout, Role, Sheet, Strip, quoted
+from generator.workbook.theme import cell_format, number_format, theme
+from pricing_models.results import BREACH, COMPLIANT, INCOMPLETE, NON_COMPLIANT, PASS
+from pricing_models.units import Measure
+
+WIDEST_TEXT = 48
+_STATUS_COLOURS = {
+    PASS: "good",
+    COMPLIANT: "good",
+    BREACH: "bad",
+    NON_COMPLIANT: "bad",
+    INCOMPLETE: "waiting",
+    MISSING_TEXT: "waiting",
+}
+_LIMITS = {Measure.RATE: (-0.5, 0.5), Measure.DATE: (36526, 73050)}
+_ALLOWED_WHEN_PROTECTED = {"format_columns": True, "format_rows": True, "autofilter": True, "objects": True}
+
+
+class Exact(float):
+    """XlsxWriter prints numbers to 16 digits. Some doubles need 17 to come back the same."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+class _Writer:
+    def __init__(self, layout: Layout, book: Any) -> None:
+        self.layout, self.book = layout, book
+        self.formats: dict[tuple[str, Measure], Any] = {}
+        self.statuses = {name: book.add_format(style) for name, style in theme()["statuses"].items()}
+
+    def strip(self, page: Any, strip: Strip) -> None:
+        style = self.formats.get((strip.look, strip.measure))
+        if style is None:
+            style = self.formats[strip.look, strip.measure] = self.book.add_format(
+                cell_format(strip.look, strip.measure)
+            )
+        column = strip.column
+        if strip.role is Role.FORMULA:
+            write = page.write_formula
+            for row, (formula, value) in enumerate(zip(strip.formulas, strip.values, strict=True), strip.row):
+                write(row, column, formula, style, value)
+        elif strip.link:
+            page.write_url(strip.row, column, f"internal:{quoted(strip.link)}!A1", style, strip.values[0])
+        else:
+            for row, value in enumerate(strip.values, strip.row):
+                if value is None or value == "":
+                    page.write_blank(row, column, None, style)
+                elif isinstance(value, str):
+                    # Never `write`, which would make a formula of a name that starts with "=".
+                    page.write_string(row, column, value, style)
+                else:
+                    page.write_number(row, column, Exact(value), style)
+        if strip.role is Role.INPUT and (rule := _validation(strip)):
+            page.data_validation(strip.row, column, strip.row + len(strip.values) - 1, column, rule)
+
+    def chart(self, page: Any, spec: Chart) -> None:
+        def cells(key: str) -> list[Any]:
+            place = self.layout.places[key]
+            return [place.sheet, place.row, place.column, place.row + place.length - 1, place.column]
+
+        colours, font = theme()["chart"], {"size": 9, "color": theme()["chart"]["text"]}
+        chart = self.book.add_chart({"type": "column", **({"subtype": "stacked"} if spec.stacked else {})})
+        for name, key, colour in spec.series:
+            fill = {"none": True} if colour == "clear" else {"color": colours[colour]}
+            chart.add_series(
+                {
+                    "name": name,
+                    "categories": cells(spec.categories),
+                    "values": cells(key),
+                    "fill": fill,
+                    "gap": 70,
+                }
+            )
+        chart.set_title({"name": spec.title, "name_font": {**font, "size": 11}})
+        chart.set_x_axis({"num_font": font, "label_position": "low"})
+        grid = {"visible": True, "line": {"color": colours["grid"]}}
+        chart.set_y_axis(
+            {
+                "num_font": font,
+                "num_format": spec.number_format,
+                "major_gridlines": grid,
+                "line": {"none": True},
+            }
+        )
+        floating = any(colour == "clear" for _, _, colour in spec.series)
+        chart.set_legend({"none": True} if floating else {"position": "bottom", "font": font})
+        chart.set_size({"width": 680, "height": 370})
+        page.insert_chart(spec.row, spec.column, chart, {"description": spec.title})
+
+    def sheet(self, page: Any, sheet: Sheet) -> None:
+        for strip in sheet.strips:
+            self.strip(page, strip)
+        for chart in sheet.charts:
+            self.chart(page, chart)
+        widths = _widths(sheet)
+        for column, width in widths.items():
+            page.set_column(column, column, width)
+        for row, height in {0: 26, **sheet.heights}.items():
+            page.set_row(row, height)
+        if sheet.kind not in ("input", "reference"):
+            for word, colour in _STATUS_COLOURS.items():
+                rule = {
+                    "type": "cell",
+                    "criteria": "==",
+                    "value": f'"{word}"',
+                    "format": self.statuses[colour],
+                }
+                page.conditional_format(HEADER_ROW - 1, 0, sheet.row, sheet.width - 1, rule)
+        page.hide_gridlines(2)
+        page.freeze_panes(*sheet.freeze)
+        page.set_tab_color(theme()["tabs"][sheet.kind])
+        page.protect("", _ALLOWED_WHEN_PROTECTED)
+        page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+        page.set_paper(9)
+        if not sheet.portrait:
+            page.set_landscape()
+        page.set_margins(0.5, 0.5, 0.6, 0.7)
+        page.fit_to_pages(
+            1 + int(sum(widths.values()) > 340), 1 if sheet.row <= (110 if sheet.portrait else 75) else 0
+        )
+        page.repeat_rows(0, sheet.freeze[0] - 1)
+        if sheet.freeze[1]:
+            page.repeat_columns(0, sheet.freeze[1] - 1)
+        page.set_footer("&L&A&RPage &P of &N")
+
+
+def _validation(strip: Strip) -> dict[str, Any] | None:
+    if strip.choices:
+        # The lists of units and of fixed prices are suggestions; the others are all that is allowed.
+        strict = strip.suffix not in ("/unit", "/fixed")
+        return {"validate": "list", "source": list(strip.choices), "show_error": strict}
+    if strip.measure is Measure.TEXT:
+        return None
+    low, high = _LIMITS.get(strip.measure, (-1e15, 1e15))
+    least, most = strip.limits
+    message = {
+        Measure.RATE: "Enter a rate between -50% and 50%, such as 2.5%.",
+        Measure.DATE: "Enter a date.",
+    }.get(strip.measure, "Enter a number." if least is None else "Enter a number that is not negative.")
+    return {
+        "validate": "integer" if strip.measure is Measure.COUNT else "decimal",
+        "criteria": "between",
+        "minimum": low if least is None else least,
+        "maximum": high if most is None else most,
+        "error_title": strip.label[:32],
+        "error_message": message,
+    }
+
+
+def _widths(sheet: Sheet) -> dict[int, float]:
+    """The sheet's own widths, widened so that no number shows as #### and names fit."""
+    widths = dict(sheet.widths)
+    for strip in sheet.strips:
+        needed = 0.0
+        if strip.measure is not Measure.TEXT:
+            largest = max((abs(v) for v in strip.values if isinstance(v, int | float)), default=0)
+            decimals = number_format(strip.look, strip.measure).partition(".")[2]
+            needed = len(f"{largest:,.0f}") + len(decimals.replace("#", "")) + 3
+        elif strip.names and strip.look != "note":
+            needed = min(max(len(str(v or "")) for v in strip.values) * 0.9 + 3, WIDEST_TEXT)
+        widths[strip.column] = max(widths.get(strip.column, 9), needed)
+    return widths
+
+
+def write(layout: Layout) -> bytes:
+    p, stream = layout.proposal, io.BytesIO()
+    book = xlsxwriter.Workbook(stream, {"in_memory": True, "default_format_properties": theme()["font"]})
+    # A fixed date makes the same inputs give the same file, and so the same SHA-256.
+    book.set_properties({"title": f"Pricing model {p.label()}", "created": datetime(2026, 1, 1)})
+    writer = _Writer(layout, book)
+    pages = [book.add_worksheet(name) for name in layout.sheets]
+    for page, sheet in zip(pages, layout.sheets.values(), strict=True):
+        writer.sheet(page, sheet)
+    for name, address in layout.defined_names.items():
+        book.define_name(name, f"={address}")
+    book.close()
+    return stream.getvalue()
