@@ -1,0 +1,48 @@
+import os
+import shutil
+
+import pytest
+
+import generator
+from generator.verification import libreoffice as office
+from tests.support.tables import SAMPLE
+
+
+def needs(found, program):
+    """A test may skip for want of a program, except in CI."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    return found
+
+
+@pytest.fixture(scope="session")
+def libreoffice(tmp_path_factory):
+    """Recalculates and saves files in LibreOffice, and gives the paths of the copies."""
+    needs(office.find_program(), "LibreOffice")
+    profile = tmp_path_factory.mktemp("profile")
+
+    def save(*files, to="xlsx"):
+        return office.convert(files, tmp_path_factory.mktemp("saved"), to, profile)
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = needs(shutil.which("chromium"), "Chromium")
+    driver = needs(shutil.which("chromedriver"), "ChromeDriver")
+    from tests.support.browser import open_browser
+
+    with open_browser(program, driver) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    """The report of the sample model. Tests change copies of its file, never the file."""
+    return generator.generate(SAMPLE, tmp_path_factory.mktemp("sample") / "model.xlsx")
+
+
+@pytest.fixture(scope="session")
+def issued(tmp_path_factory):
+    return generator.generate(SAMPLE, tmp_path_factory.mktemp("issued") / "issued.xlsx", prefill=True)
