@@ -1,5 +1,6 @@
 """The `aer-pricing` command. Each subcommand is one call of the public API."""
 
+import gc
 import io
 import os
 import sys
@@ -325,6 +326,8 @@ def main() -> None:
         # A Windows code page lacks Δ and many names. That must not stop a command.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A command that ends with its process has no need of the collector: see generator/speed.py.
+    gc.disable()
     try:
         cli(prog_name="aer-pricing")
     except Exception as error:
@@ -333,3 +336,5 @@ def main() -> None:
         # Exit 1 means "not compliant", so no failure may end that way.
         report_failure(error)
         sys.exit(2)
+    finally:
+        gc.freeze()

@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -22,7 +23,7 @@ def libreoffice(tmp_path_factory):
     profile = tmp_path_factory.mktemp("profile")
 
     def save(*files, to="xlsx"):
-        return office.convert(files, tmp_path_factory.mktemp("saved"), to, profile)
+        return office.convert(list(map(Path, files)), tmp_path_factory.mktemp("saved"), to, profile)
 
     return save
 

@@ -63,7 +63,7 @@ def _open(path: Path) -> tuple[Layout, Report]:
     if book is None:
         layout = lay_out(*arrange(load(path).proposal))
         return layout, build_report(layout, [], str(path), "", 0)
-    report, model, _ = verify_book(book, "")
+    report, model, _ = verify_book(book)
     if model is None:
         raise refuse_for(report, "The model's inputs cannot be read.", report.findings)
     return model.layout, report

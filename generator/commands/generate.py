@@ -1,5 +1,6 @@
 """`generate`: inputs to a model."""
 
+import gc
 import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -107,5 +108,6 @@ def generate_many(
     reports = []
     for loaded, path in jobs.values():
         reports.append(_write(loaded, path, prefill, spare_rows))
+        gc.collect()
         progress()
     return reports

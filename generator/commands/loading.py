@@ -47,7 +47,7 @@ def _from_model(book: "Book", repair: bool, log: Log) -> Proposal:
     from generator.inputs.model import read_shape
     from generator.verification.verifier import verify_book
 
-    report, model, _ = verify_book(book, "")
+    report, model, _ = verify_book(book)
     if model is None:
         read_shape(book)
     assert model is not None

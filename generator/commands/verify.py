@@ -1,5 +1,6 @@
 """`verify`: one model, or many."""
 
+import gc
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -104,6 +105,8 @@ def _one_of_many(path: Path, issued: Path | None, engine: str) -> Verified:
         return _unreadable(path, map(str, error.problems))
     except Exception as error:
         return _unreadable(path, [f"{path}: aer-pricing failed on this file ({error!r}). Please report it."])
+    finally:
+        gc.collect()
 
 
 def _unreadable(path: Path, messages: Iterable[str]) -> Verified:

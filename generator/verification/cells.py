@@ -1,6 +1,7 @@
 """Compares every formula cell three ways: its formula, its recalculated value and its stored value."""
 
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -67,6 +68,11 @@ class Comparison:
         self.differing: dict[Cell, tuple[Strip, int]] = {}
         self.recalculated: Values = {}
         self.compared = 0
+        self._engine = Engine.of_runs(self._model_runs(), self.layout.sheets)
+        # The engine works on another core while the rest of the file is read.
+        pool = ThreadPoolExecutor(1)
+        self._first_pass = pool.submit(self._engine.book.evaluate_all)
+        pool.shutdown(wait=False)
 
     def _model_runs(self) -> Iterator[Run]:
         """The model as it should be, with the inputs as the file has them."""
@@ -90,9 +96,10 @@ class Comparison:
             return "unreadable" if read != read else ""
         return value if value is None or type(value) is float else for_engine(value)
 
-    @cached_property
+    @property
     def engine(self) -> Engine:
-        return Engine.of_runs(self._model_runs(), {*self.layout.sheets, *self.book.sheet_names})
+        self._first_pass.result()
+        return self._engine
 
     @cached_property
     def effects(self) -> Effects:
@@ -104,12 +111,14 @@ class Comparison:
         sources = self.gate.admit(formula, altered.strip.sheet) if formula and _parses(formula) else None
         if sources is None:
             return [] if formula and stored is None else [Run(altered.cell, [for_engine(stored)])]
+        # An area's first cell goes in even if empty, so that the engine has its sheet.
         outside = [
             Run(cell, [for_engine(value)])
             for area in sources
             for cell in area.cells()
             if (value := self.book.sheet(cell.sheet).at(cell.row, cell.column)[0]) is not None
-            and not self.layout.find(cell)
+            or (cell.row, cell.column) == (area.rows.start, area.columns.start)
+            if not self.layout.find(cell)
         ]
         return [*outside, Run(altered.cell, [formula], are_formulas=True)]
 

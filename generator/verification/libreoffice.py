@@ -105,9 +105,7 @@ def recalculate(runs: Iterable[Run], layout: Layout) -> Values:
                     page.write_formula(row, run.first.column, content, None, "not recalculated")
                 elif isinstance(content, str):
                     page.write_string(row, run.first.column, content)
-                elif content is None:
-                    page.write_blank(row, run.first.column, None, copy.formats[0])
-                else:
+                elif content is not None:
                     page.write_number(row, run.first.column, Exact(content))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         path = Path(scratch, "model.xlsx")

@@ -9,7 +9,7 @@ from generator.files.limits import read_file
 from generator.files.package import unless_damaged
 from generator.findings import ERROR, NOTE, WARNING, Finding
 from generator.inputs.model import DamagedModel, Reading, read_model
-from generator.report import Report, build_report, digest
+from generator.report import ALTERED, Report, build_report, digest
 from generator.verification.cells import Comparison
 from generator.verification.engine import Run
 from generator.verification.input_formulas import check_input_formulas, for_engine
@@ -82,41 +82,49 @@ def _with_effects(labels: dict[Cell, Finding], comparison: Comparison) -> list[F
     return findings
 
 
+def _cell_findings(model: Model, labels: dict[Cell, Finding], comparison: Comparison) -> list[Finding]:
+    book, reading, layout, _ = model
+    with unless_damaged(book.name):
+        findings = [*check_names(book, layout), *check_presentation(book, layout)]
+    findings += [
+        *_input_findings(reading),
+        *check_input_formulas(book, layout),
+        *check_additions(book, layout),
+    ]
+    return [
+        *_with_effects(labels, comparison),
+        *comparison.findings({*reading.unreadable, *labels}),
+        *findings,
+    ]
+
+
 def verify_book(
-    book: Book, sha256: str, issued: Model | None = None, engine: str = "embedded"
+    book: Book, sha256: str = "", issued: Model | None = None, engine: str = "embedded"
 ) -> Verification:
     try:
         model = lay_out_again(book, sha256)
     except DamagedModel as error:
         finding = Finding("structure-changed", ERROR, "Layout!A1", error.problems[0].message)
-        return Verification(Report(path=book.name, sha256=sha256, verdict="altered", findings=[finding]))
-    layout, comparison = model.layout, None
+        return Verification(Report(path=book.name, sha256=sha256, verdict=ALTERED, findings=[finding]))
+    layout = model.layout
+    started = Comparison(book, layout, engine)
     moved, labels = check_structure(book, layout)
-    if moved:
+    # Once rows or sheets have moved, every cell differs, and comparing them would bury the one cause.
+    comparison = None if moved else started
+    if comparison:
+        findings = _cell_findings(model, labels, comparison)
+    else:
         findings = [
             replace(moved[0], consequences=displaced_cells(book, layout)),
             *moved[1:],
             *labels.values(),
         ]
-    else:
-        comparison = Comparison(book, layout, engine)
-        findings = _with_effects(labels, comparison)
-        findings += comparison.findings({*model.reading.unreadable, *labels})
-        with unless_damaged(book.name):
-            findings += [*check_names(book, layout), *check_presentation(book, layout)]
-        findings += [
-            *_input_findings(model.reading),
-            *check_input_formulas(book, layout),
-            *check_additions(book, layout),
-        ]
     findings += check_workbook(book)
     if issued is None:
         findings.append(NOT_CHECKED)
-    elif not (moved and model.reading.lost):
+    elif comparison or not model.reading.lost:
         findings += _issued_findings(layout, issued.layout, comparison)
-    report = build_report(
-        layout, findings, book.name, sha256, comparison.compared if comparison else 0, with_needs=not moved
-    )
+    report = build_report(layout, findings, book.name, sha256, started.compared, with_needs=not moved)
     if issued:
         report = replace(
             report, issued_checked=True, issued_path=issued.book.name, issued_sha256=issued.sha256

@@ -14,6 +14,7 @@ from pricing_models.results import BREACH, COMPLIANT, INCOMPLETE, NON_COMPLIANT,
 from pricing_models.units import Measure
 
 WIDEST_TEXT = 48
+_A4 = 9
 _STATUS_COLOURS = {
     PASS: "good",
     COMPLIANT: "good",
@@ -123,17 +124,22 @@ class _Writer:
         page.protect("", _ALLOWED_WHEN_PROTECTED)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
-        page.set_paper(9)
-        if not sheet.portrait:
-            page.set_landscape()
-        page.set_margins(0.5, 0.5, 0.6, 0.7)
-        page.fit_to_pages(
-            1 + int(sum(widths.values()) > 340), 1 if sheet.row <= (110 if sheet.portrait else 75) else 0
-        )
+        _set_up_printing(page, sheet, sum(widths.values()))
+
+
+def _set_up_printing(page: Any, sheet: Sheet, width: float) -> None:
+    page.set_paper(_A4)
+    if not sheet.portrait:
+        page.set_landscape()
+    page.set_margins(0.5, 0.5, 0.6, 0.7)
+    page.set_footer("&L&A&RPage &P of &N")
+    wide, long = width > 340, sheet.row > (110 if sheet.portrait else 80)
+    page.fit_to_pages(2 if wide else 1, 0 if long else 1)
+    # Only where they are needed: each set of repeated rows adds a fifth of a second to opening in LibreOffice.
+    if long and sheet.kind != "reference":
         page.repeat_rows(0, sheet.freeze[0] - 1)
-        if sheet.freeze[1]:
-            page.repeat_columns(0, sheet.freeze[1] - 1)
-        page.set_footer("&L&A&RPage &P of &N")
+    if wide and sheet.freeze[1]:
+        page.repeat_columns(0, sheet.freeze[1] - 1)
 
 
 def _validation(strip: Strip) -> dict[str, Any] | None:

@@ -1,10 +1,13 @@
 """Writes cells with XlsxWriter and does nothing else: the floor under `generate`."""
 
+import gc
 import pickle
 import sys
 
 import xlsxwriter
 
+# `generate` pauses the collector too.
+gc.disable()
 with open(sys.argv[1], "rb") as stream:  # noqa: PTH123 (the floor should import as little as it can)
     sheets = pickle.load(stream)
 with xlsxwriter.Workbook(sys.argv[2], {"in_memory": True}) as book:

@@ -1,0 +1,139 @@
+"""What a careful modeller would check in the workbook itself."""
+
+import re
+
+import openpyxl
+import pytest
+
+import generator
+from generator.commands.loading import load
+from generator.verification.formulas import areas
+from generator.workbook.layout import Role
+from generator.workbook.model import lay_out
+from generator.workbook.shape import arrange
+from generator.workbook.sheets import revenue_cap
+from tests.support.books import Package, cell, recalculated
+from tests.support.tables import DETERMINATIONS, SAMPLE, SAMPLES, Tables
+
+EXCEL_2007 = set(
+    "ABS AND COUNT COUNTA COUNTIF COUNTIFS HYPERLINK IF IFERROR INDEX ISBLANK ISNUMBER ISTEXT LOWER MATCH MAX"
+    " MEDIAN MIN MOD N NOT OR ROUND ROWS SMALL SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TRIM".split()
+)
+
+
+@pytest.fixture(scope="module", params=DETERMINATIONS)
+def layout(request):
+    return lay_out(*arrange(load(SAMPLES / request.param).proposal))
+
+
+def test_no_two_things_share_a_cell(layout):
+    cells = [strip.cell(at) for strip in layout.strips() for at in range(len(strip.values))]
+    assert len(cells) == len(set(cells))
+
+
+def test_every_figure_and_check_is_a_live_formula(layout):
+    for key in layout.results.figures:
+        assert layout.find(layout.places[key].cell())[0].role is Role.FORMULA, key
+    assert {id(check) for check in layout.results.checks} <= {
+        id(c) for rows in layout.checks for c in rows.checks
+    }
+
+
+def test_every_number_that_the_rules_use_feeds_a_formula(layout):
+    used = {
+        c
+        for strip in layout.strips(Role.FORMULA)
+        if strip.look != "needs"
+        for f in strip.formulas
+        for a in areas(f, strip.sheet)
+        if a.sheet != "Units"
+        for c in a.cells()
+    }
+    unused = {
+        strip.key(at)
+        for strip in layout.strips(Role.INPUT)
+        for at, value in enumerate(strip.values)
+        if isinstance(value, float) and strip.cell(at) not in used
+    }
+    # These are kept as a record of other years.
+    assert unused <= {"cpi/Dec 2024"}
+
+
+def test_formulas_are_plain_and_hold_no_rates(layout):
+    for strip in layout.strips(Role.FORMULA):
+        bare = re.sub(r'"[^"]*"|\'[^\']*\'', "", strip.formulas[0])
+        assert set(re.findall(r"([A-Z]+)\(", bare)) <= EXCEL_2007
+        assert set(re.findall(r"\d*\.\d+|%", bare)) <= {"0.5"}
+        assert len(strip.formulas[0]) < 500
+
+
+def test_the_file_has_no_merged_hidden_or_linked_content(sample):
+    package = Package(sample.path)
+    text = "".join(package.text(part) for part in [*package.sheets.values(), "xl/workbook.xml"])
+    assert not re.search('mergeCell|hidden="1"|state="hidden"|t="array"|externalReference|password', text)
+    assert all(len(choices) <= 255 for choices in re.findall('<formula1>"(.*?)"</formula1>', text))
+
+
+def test_every_sheet_is_protected_and_keeps_the_status_in_view(sample):
+    for sheet in openpyxl.load_workbook(sample.path, data_only=True):
+        assert (sheet.protection.sheet, sheet["A3"].value) == (True, "Overall status: compliant")
+        assert sheet.sheet_view.pane.ySplit >= 3
+
+
+def test_stored_values_are_there_for_readers_that_do_not_calculate(sample):
+    book = openpyxl.load_workbook(sample.path, data_only=True)
+    assert cell(book, sample.cells["scs/tar"]).value == pytest.approx(319_250_431.56929004)
+    assert all(cell(book, address).value is not None for address in sample.cells.values())
+
+
+def test_the_schedule_shows_each_price_and_their_total(sample):
+    row = [c.value for c in openpyxl.load_workbook(sample.path, data_only=True)["Tariff schedule"][8]]
+    assert row == [
+        "Residential",
+        "A100",
+        "Single rate",
+        "anytime",
+        "c/kWh",
+        7.3902,
+        2.26,
+        0.2069,
+        pytest.approx(9.8571),
+    ]
+
+
+def test_three_native_charts_draw_live_cells(sample):
+    charts = [
+        text.decode()
+        for name, text in Package(sample.path).parts.items()
+        if name.startswith("xl/charts/chart")
+    ]
+    assert len(charts) == 3 and all("<c:f>Charts!$" in chart for chart in charts)
+
+
+def test_the_same_inputs_give_the_same_file(sample, tmp_path):
+    assert generator.generate(SAMPLE, tmp_path / "again.xlsx").sha256 == sample.sha256
+
+
+def test_a_wrong_formula_stops_the_model_being_written(tmp_path, monkeypatch):
+    output = tmp_path / "model.xlsx"
+    output.write_bytes(b"earlier")
+    monkeypatch.setattr(revenue_cap, "half_year", lambda wacc: 1 + wacc / 2)
+    with pytest.raises(generator.SelfCheckError, match="disagree with Python"):
+        generator.generate(SAMPLE, output)
+    assert (output.read_bytes(), list(tmp_path.iterdir())) == (b"earlier", [output])
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_an_empty_model_shows_no_error_and_no_pass(tmp_path, determination):
+    report = Tables.sample(determination).generate(tmp_path, prefill=True)
+    engine, book = recalculated(report.path), openpyxl.load_workbook(report.path)
+    shown = [
+        engine(f"{s.title}!{c.coordinate}")
+        for s in book
+        for row in s.iter_rows()
+        for c in row
+        if c.data_type == "f"
+    ]
+    assert not [value for value in shown if isinstance(value, dict) or value in ("pass", "compliant")]
+    assert "Row 1 needs quantity" in shown
+    assert any('HYPERLINK("#Tariffs!' in str(c.value) for row in book["Cover"].iter_rows() for c in row)
