@@ -39,7 +39,7 @@ def _lines(p: Proposal, r: Results, following: Proposal, account: str, item: Ite
             and not (looks_ahead and year <= p.year)
         }
         amounts = {year: x for year, x in (kept | known).items() if following.takes(account, item.name, year)}
-        if amounts or (line.amounts and item.audited):
+        if amounts or item.required(following.span(account)) or (line.amounts and item.audited):
             source = f"Approved model for {p.label()}" if known.keys() & amounts.keys() else ""
             yield Line(account=account, item=item.name, name=line.name, amounts=amounts, source=source)
 

@@ -75,7 +75,7 @@ def load(
     inputs: Inputs, *, cpi: PathLike | None = None, repair: bool = False, output: Path | None = None
 ) -> Loaded:
     log, series = Log(), None if cpi is None else Path(cpi)
-    source = open_source(inputs, log, ignore=[path for path in (series, output) if path])
+    source = open_source(inputs, log, expected=[path for path in (series, output) if path])
     if source.model is None:
         p = read_tables(source, log, series)
     else:

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 from defusedxml.ElementTree import fromstring
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS
-from openpyxl.utils.escape import unescape
 
 from generator.errors import refusal
 from generator.files.package import open_package, unless_damaged
-from generator.files.worksheet import NS, Worksheet, read_worksheet
+from generator.files.worksheet import NS, Worksheet, read_strings, read_worksheet
 
 _DAYS_FROM_1900_TO_1904 = 1462
 
@@ -51,10 +50,14 @@ class Book:
             warnings.simplefilter("ignore")
             reader: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
             reader.read_manifest()
-            reader.read_strings()
             reader.read_workbook()
             found = list(reader.parser.find_sheets())
-        self.strings = [unescape(text) if "_x" in text else text for text in reader.shared_strings]
+            # Parts are found as Excel finds them, by their relationships, so that a decoy cannot stand in.
+            self._shared = {r.Type.rpartition("/")[2]: r.target for r in reader.parser.rels.values()}
+            self.strings: list[str] = []
+            if "sharedStrings" in self._shared:
+                with self.archive.open(self._shared["sharedStrings"]) as stream:
+                    self.strings = read_strings(stream)
         self.states: dict[str, str] = {sheet.name: sheet.state for sheet, _ in found}
         if len({title.lower() for title in self.states}) < len(found):
             raise refusal(
@@ -102,12 +105,8 @@ class Book:
 
     @cached_property
     def _stylesheet(self) -> Any:
-        relations = fromstring(self.archive.read("xl/_rels/workbook.xml.rels"))
-        targets = [r.get("Target", "") for r in relations if r.get("Type", "").endswith("/styles")]
-        if not targets:
-            return fromstring("<none/>")
         return fromstring(
-            self.archive.read(targets[0][1:] if targets[0].startswith("/") else f"xl/{targets[0]}")
+            self.archive.read(self._shared["styles"]) if "styles" in self._shared else "<none/>"
         )
 
     @cached_property

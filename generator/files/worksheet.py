@@ -1,7 +1,8 @@
 """Reads one worksheet: each cell's stored value, formula and style, in a single pass.
 
 openpyxl gives formulas or values but not both, and two of its passes take several times as long
-as the rest of verification.
+as the rest of verification. The standard parser is safe here because package.py has already refused
+any part that declares entities.
 """
 
 from collections import defaultdict
@@ -10,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
 from typing import IO
-from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, parse
 
 from openpyxl.formula.translate import Translator
 from openpyxl.utils import column_index_from_string
@@ -99,6 +100,17 @@ def _formula(element: Element, address: str, shared: dict[str, Translator]) -> s
     return text if kind in (None, "normal", "shared") else f"{{{text}}}"
 
 
+def _text(element: Element) -> str:
+    """A string's plain text and formatted runs, without any phonetic guide."""
+    runs = element.findall(_TEXT) + element.findall(f"{_RUN}/{_TEXT}")
+    return str(unescape("".join(run.text or "" for run in runs)))
+
+
+def read_strings(stream: IO[bytes]) -> list[str]:
+    """The workbook's shared strings."""
+    return [_text(element) for element in parse(stream).getroot().iter(f"{NS}si")]
+
+
 def _value(kind: str, text: str, strings: Sequence[str]) -> Stored:
     if kind == "s":
         return strings[int(text)]
@@ -139,8 +151,7 @@ def read_worksheet(
                 elif tag == _FORMULA:
                     formula = _formula(part, address or "A1", shared) if part.keys() else "=" + (text or "")
                 elif tag == _INLINE:
-                    runs = part.findall(_TEXT) + part.findall(f"{_RUN}/{_TEXT}")
-                    value = unescape("".join(run.text or "" for run in runs)) or None
+                    value = _text(part) or None
                 used = True
             columns[column][row] = (value, formula, int(get("s") or 0))
         used_rows += used

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from generator.errors import refusal
 from generator.files.limits import MOST_COLUMNS
 from generator.files.package import OLE_SIGNATURE, is_encrypted, open_package, unless_damaged
-from generator.inputs.parse import EPOCH, Merged, Percent, Raw, Unreadable, error_reason
+from generator.inputs.parse import EPOCH, Merged, Percent, Raw, Unreadable, error_reason, is_blank
 from generator.inputs.raw import MOST_RAW_ROWS, RawTable, too_many_rows
 from generator.workbook.layout import letters
 
@@ -48,6 +48,8 @@ def _table(origin: str, cells: Cells, merges: Iterable[tuple[int, int, int]]) ->
             cells[row, column] = Merged(value) if isinstance(value, float) else value
     rows: dict[int, list[Raw]] = defaultdict(list)
     for (row, column), value in sorted(cells.items()):
+        if is_blank(value):
+            continue
         if column >= MOST_COLUMNS:
             raise refusal(
                 f"{origin}, row {row + 1}, column {letters(column)}",

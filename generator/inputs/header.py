@@ -21,6 +21,8 @@ class Headed:
     # The position of each column that the table has, by its name.
     positions: dict[str, int] = field(default_factory=dict)
     rows: list[RawRow] = field(default_factory=list)
+    # Whether any row could not be named, and so was left out.
+    lost_rows: bool = False
 
     def cell(self, row: RawRow, name: str) -> Raw:
         return row.at(self.positions.get(name))

@@ -71,6 +71,8 @@ class Log:
     problems: list[Problem] = field(default_factory=list)
     # Warnings, and what was passed over on purpose.
     findings: list[Finding] = field(default_factory=list)
+    # Tables with rows that could not be read. What other tables cannot find in them may well be there.
+    partial: set[str] = field(default_factory=set)
     # Where each accepted row came from, by table and position.
     places: dict[tuple[str, int], Callable[[str], str]] = field(default_factory=dict)
 

@@ -29,12 +29,16 @@ def _rows(raw: RawTable, table: Table, determination: Determination | None, log:
         raw, columns, log, owner=f"In {determination.id} this table has" if determination else ""
     )
     rows: list[Row] = []
-    for row, values in read_records(headed, columns, log, own=table.own) if headed else ():
-        assert headed is not None
+    log.partial.add(table.name)
+    if headed is None:
+        return rows
+    for row, values in read_records(headed, columns, log, own=table.own):
         if "class" in values:
             values["tariff_class"] = values.pop("class")
         log.places[table.name, len(rows)] = partial(headed.place, row)
         rows.append(table.row(**values))
+    if not headed.lost_rows:
+        log.partial.remove(table.name)
     return rows
 
 
@@ -64,12 +68,15 @@ def _cpi(raw: RawTable, p: Proposal, log: Log) -> list[IndexNumber]:
 
 def check(p: Proposal, name: str, log: Log) -> None:
     for fault in validate(p):
+        if fault.looked_in in log.partial:
+            continue
         place = log.places.get((fault.table, fault.position))
         log.error(place(fault.column) if place else f"{name}, {fault.table}", fault.message)
 
 
 def read_tables(source: Source, log: Log, cpi: Path | None = None) -> Proposal:
     raws = {name: raw for name, raw in source.tables.items() if raw}
+    log.partial |= source.tables.keys() - raws.keys()
     for name in ("proposal", *(() if cpi else ("cpi",))):
         if name not in source.tables:
             log.error(

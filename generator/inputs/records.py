@@ -143,5 +143,6 @@ def read_records(
         for name in lacking:
             if name not in failed:
                 log.error(table.place(row, name), f"The row has no {name}. Fill it in, or delete the row.")
+        table.lost_rows |= bool(lacking)
         if not lacking:
-            yield Record(row, values)
+            yield Record(row, dict(values))

@@ -1,7 +1,7 @@
 """Finds the tables in a folder, a workbook or a set of DataFrames."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -72,11 +72,7 @@ def read_table(path: Path, table: str) -> RawTable:
     return read_text_table(data, str(path))
 
 
-def _open(path: Path) -> "tuple[Sheets, Book | None]":
-    return open_workbook(read_file(path), str(path))
-
-
-def _add(source: Source, table: str, place: str, read: Any, log: Log) -> None:
+def _add(source: Source, table: str, place: str, read: Callable[[], RawTable], log: Log) -> None:
     if table in source.tables:
         log.error(place, f"This is a second {table} table. Keep one, and remove or rename the other.")
     else:
@@ -95,33 +91,34 @@ def _add_sheets(source: Source, sheets: Sheets, name: str, log: Log) -> None:
             )
 
 
-def _from_folder(folder: Path, log: Log, ignore: Sequence[Path]) -> Source:
+def _add_other_file(source: Source, path: Path, log: Log) -> None:
+    """A file that is not named for a table. It may be a workbook that holds them all."""
+    sheets: Sheets = {}
+    if path.suffix.lower() in WORKBOOKS:
+        sheets, book = open_workbook(read_file(path), str(path))
+        # A model, or the ABS's workbook, may well be kept beside the inputs.
+        if is_model(book) or abs_sheets(sheets):
+            return
+    if sum(bool(lookup(title, TABLE_NAMES)) for title in sheets) < 2:
+        raise refusal(path, unknown("table", path.stem, TABLE_NAMES))
+    source.files.append(path)
+    _add_sheets(source, sheets, str(path), log)
+
+
+def _from_folder(folder: Path, log: Log, expected: Sequence[Path]) -> Source:
     source = Source(str(folder), folder)
     for path in sorted(folder.iterdir()):
         suffix, table = path.suffix.lower(), lookup(path.stem, TABLE_NAMES)
-        if (
-            is_scratch(path)
-            or not path.is_file()
-            or any(same_file(path, other) for other in ignore if not table)
-        ):
+        if is_scratch(path) or not path.is_file():
             continue
         if table and suffix in (*TABLE_FILES, ".txt"):
             source.files.append(path)
             _add(source, table, str(path), partial(read_table, path, table), log)
         elif table and suffix in (".ods", ".numbers", ".xml", ".json"):
             log.error(str(path), "This kind of file cannot be read. Save the table as .csv or .xlsx.")
-        elif suffix in WORKBOOKS:
-            opened = log.attempt(str(path), partial(_open, path))
-            # A model, or the ABS's workbook, may well be kept beside the inputs.
-            if opened is None or is_model(opened[1]) or abs_sheets(opened[0]):
-                continue
-            source.files.append(path)
-            if sum(bool(lookup(title, TABLE_NAMES)) for title in opened[0]) > 1:
-                _add_sheets(source, opened[0], str(path), log)
-            else:
-                log.error(str(path), unknown("table", path.stem, TABLE_NAMES))
         elif suffix in TABLE_FILES and squash(path.stem) not in _REMARKS:
-            log.error(str(path), unknown("table", path.stem, TABLE_NAMES))
+            complaints = Log() if any(same_file(path, other) for other in expected) else log
+            complaints.attempt(str(path), partial(_add_other_file, source, path, log))
     return source
 
 
@@ -141,8 +138,9 @@ def from_frame(frame: "pandas.DataFrame", name: str) -> RawTable:
 
 
 def open_source(
-    inputs: "PathLike | Mapping[str, pandas.DataFrame]", log: Log, ignore: Sequence[Path] = ()
+    inputs: "PathLike | Mapping[str, pandas.DataFrame]", log: Log, expected: Sequence[Path] = ()
 ) -> Source:
+    """`expected` are files that may be in the folder without being tables: the output, and the CPI."""
     if isinstance(inputs, Mapping):
         source = Source("the tables", Path())
         for name, frame in inputs.items():
@@ -153,7 +151,7 @@ def open_source(
         return source
     path = Path(inputs)
     if path.is_dir():
-        return _from_folder(path, log, ignore)
+        return _from_folder(path, log, expected)
     data = read_file(path)
     if not is_workbook(data) and path.suffix.lower() not in WORKBOOKS:
         raise refusal(

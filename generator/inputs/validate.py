@@ -33,6 +33,8 @@ class Fault(NamedTuple):
     position: int
     column: str
     message: str
+    # The table in which a name was not found.
+    looked_in: str = ""
 
 
 def _out_of_range(value: Any, column: Column) -> str | None:
@@ -113,7 +115,11 @@ def _labour_code(p: Proposal, table: str, at: int, code: str) -> Iterator[Fault]
     if fold(code) not in {fold(rate.code) for rate in p.labour}:
         message = unknown("labour code", code, (rate.code for rate in p.labour), "The labour table has")
         yield Fault(
-            table, at, "labour_code", message if trim(code) else "Hours need a labour code. Fill it in."
+            table,
+            at,
+            "labour_code",
+            message if trim(code) else "Hours need a labour code. Fill it in.",
+            "labour",
         )
 
 
@@ -198,6 +204,7 @@ def _bills(p: Proposal) -> Iterator[Fault]:
                     name,
                     (TABLES["tariffs"].key_of(row) for row in p.tariffs if not row.unused),
                 ),
+                "tariffs",
             )
 
 

@@ -1,6 +1,7 @@
 """Writes a layout as an .xlsx file."""
 
 import io
+import re
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +16,7 @@ from pricing_models.units import Measure
 
 WIDEST_TEXT = 48
 _A4 = 9
+_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _STATUS_COLOURS = {
     PASS: "good",
     COMPLIANT: "good",
@@ -50,7 +52,9 @@ class _Writer:
         if strip.role is Role.FORMULA:
             write = page.write_formula
             for row, (formula, value) in enumerate(zip(strip.formulas, strip.values, strict=True), strip.row):
-                write(row, column, formula, style, value)
+                # XlsxWriter escapes this pattern in text, but not in a formula's stored text.
+                stored = _ESCAPE.sub("_x005F_", value) if type(value) is str and "_x" in value else value
+                write(row, column, formula, style, stored)
         elif strip.link:
             page.write_url(strip.row, column, f"internal:{quoted(strip.link)}!A1", style, strip.values[0])
         else:
@@ -135,7 +139,7 @@ def _set_up_printing(page: Any, sheet: Sheet, width: float) -> None:
     page.set_footer("&L&A&RPage &P of &N")
     wide, long = width > 340, sheet.row > (110 if sheet.portrait else 80)
     page.fit_to_pages(2 if wide else 1, 0 if long else 1)
-    # Only where they are needed: each set of repeated rows adds a fifth of a second to opening in LibreOffice.
+    # Only where needed: each set of repeated rows slows the opening of a model in LibreOffice.
     if long and sheet.kind != "reference":
         page.repeat_rows(0, sheet.freeze[0] - 1)
     if wide and sheet.freeze[1]:

@@ -1,0 +1,82 @@
+import pytest
+
+import generator
+from tests.support.books import Package, fill
+from tests.support.proposals import random_tables
+from tests.support.tables import DETERMINATIONS, Tables, codes, read_csv, statuses
+
+
+def assert_same_results(public, original):
+    kept = {key: value for key, value in original.values.items() if not key.startswith(("quotes/", "bills/"))}
+    assert {key: public.values[key] for key in kept} == pytest.approx(kept, rel=1e-12, abs=1e-5)
+    private = ("quotes/", "assignments/")
+    assert statuses(original).items() - statuses(public).items() == {
+        i for i in statuses(original).items() if any(p in i[0] for p in private)
+    }
+    assert generator.verify(public.path).verdict == original.verdict
+
+
+def test_nothing_of_a_confidential_tariff_is_left_anywhere(tmp_path):
+    tables = Tables.sample().put("scs", "revenue", {}, note="Adjusted for the outage at Example Smelter")
+    tables.put("dppc", "expenditure", {"2025-26": 0, "2026-27": 0, "2027-28": 0}, "Paid for ss02")
+    tables.tariff("HV1", "peak").update(comment="Moved 42,173 kVA", source="As for SS01")
+    tables["bills"].append({"customer": "A plant", "code": "SS01", "component": "demand", "quantity": 42173})
+    original = tables.generate(tmp_path)
+    result = generator.publish(original.path, tmp_path / "public.xlsx")
+    assert_same_results(result.report, original)
+    content = b" ".join(Package(result.report.path).parts.values()).decode().lower()
+    secrets = [
+        "ss01",
+        "ss02",
+        "smelter",
+        "data centre",
+        "site-specific",
+        "42173",
+        "42,173",
+        "41412",
+        "68750",
+        ">3.5029<",
+        ">3.327<",
+        ">3.9314<",
+        "q-1001",
+        "relocate pole",
+        "a plant",
+    ]
+    assert [secret for secret in secrets if secret in content] == []
+    listed = [row["what"] for row in read_csv(result.withheld_path)]
+    assert {"SS01 Site-specific: Example Smelter", "Q-1001", "A plant"} <= set(listed)
+    assert codes(result.report) == ["single-customer"] * 2
+
+
+def test_an_aggregate_of_several_customers_is_no_warning(tmp_path):
+    tables = Tables.sample()
+    tables.tariff("HV1", "peak")["confidential"] = "yes"
+    tables.tariff("SS02", "demand")["confidential"] = "no"
+    result = generator.publish(tables.generate(tmp_path).path, tmp_path / "public.xlsx")
+    assert codes(result.report) == [] and not [key for key in result.report.inputs if "HV1" in key]
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+@pytest.mark.parametrize("seed", range(3))
+def test_every_total_and_verdict_is_kept(tmp_path, determination, seed):
+    tables = random_tables(seed, determination)
+    for row in tables["tariffs"]:
+        row["class"] = f"Class {sum(map(ord, row['class']))}x"
+    for row in tables["tariffs"][::3]:
+        row["confidential"] = "yes"
+    original = tables.generate(tmp_path)
+    assert_same_results(generator.publish(original.path, tmp_path / "public.xlsx").report, original)
+
+
+def test_leaving_out_a_quote_does_not_hide_its_breach(sample, tmp_path):
+    breaching = fill(sample, tmp_path / "m.xlsx", {"quotes/row 6/amount": 10_000})
+    public = generator.publish(breaching, tmp_path / "public.xlsx").report
+    assert (generator.verify(public.path).verdict, statuses(public)["withheld records"]) == (
+        "non-compliant",
+        "breach",
+    )
+
+
+def test_assignment_records_are_left_out(tmp_path):
+    result = generator.publish(Tables.sample("vic-2016-20").generate(tmp_path).path, tmp_path / "public.xlsx")
+    assert b"Bakery" not in b"".join(Package(result.report.path).parts.values())

@@ -1,0 +1,11 @@
+import random
+
+import pytest
+
+from tests.support.mutations import is_caught, mutations
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_share_of_all_mutations_is_caught_at_the_right_cell(sample, seed):
+    share = random.Random(seed).sample(mutations(sample), 30)
+    assert [mutation for mutation in share if not is_caught(sample.path, mutation)] == []
