@@ -97,7 +97,7 @@ def roll_forward(
         raise refusal(
             path,
             f"{p.label()} is the last year of {p.determination.id}. A new determination is needed: see"
-            " docs/determinations.md for the settings file.",
+            " docs/next-period.md for the settings file.",
         )
     if any(fold(row.confidential) == AGGREGATE for row in p.tariffs):
         raise refusal(

@@ -69,10 +69,11 @@ def _check_prolog(archive: zipfile.ZipFile, part: str, name: str) -> None:
 
     parser = expat.ParserCreate()
     parser.StartDoctypeDeclHandler, parser.StartElementHandler = doctype, root
-    # A part that is not XML, such as a picture, fails at once and is never parsed again.
+    # A part that is not XML, such as a picture or a folder, fails at once and is never parsed again.
     with archive.open(part) as stream, suppress(_RootReached, expat.ExpatError):
         for _ in range(64):
-            parser.Parse(stream.read(1024))
+            chunk = stream.read(1024)
+            parser.Parse(chunk, not chunk)
         raise refusal(name, f"{part} does not start as a workbook's part does. {_RESAVE}.")
 
 

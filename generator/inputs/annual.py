@@ -24,7 +24,7 @@ COLUMNS = (
     Column("account", "Account", essential=True, carries_down=True),
     Column("item", "Item", essential=True, carries_down=True),
     Column("name", "Name", synonyms=("description",)),
-    Column("note", "Note", synonyms=("notes", "comment", "comments", "reason"), remark=True),
+    Column("note", "Note", synonyms=("notes", "comment", "comments", "remarks", "reason"), remark=True),
     SOURCE,
 )
 _ACCOUNTS = {
@@ -63,7 +63,7 @@ class Annual:
 
     def _entries(self, table: Headed) -> Iterator[Entry]:
         determination, accounts = self.determination, [account.id for account in self.determination.accounts]
-        for row, values in read_records(table, COLUMNS, self.log):
+        for row, values in read_records(table, COLUMNS, self.log, own=["item"]):
             if is_total(values["account"]) or is_total(values["item"]):
                 self.log.note(table.raw.place(row.number), "This totals row was passed over.")
                 continue

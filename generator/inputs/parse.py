@@ -282,7 +282,7 @@ def parse_year(cell: Raw, calendar: Calendar) -> int:
     if calendar is Calendar.CALENDAR:
         if match := re.fullmatch(r"(?:CY)?(20\d\d)(?:\.0)?|CY(\d\d)", bare):
             return _full_year(match[1] or match[2])
-    elif match := re.fullmatch(r"(?:FY|RY)?(20\d\d|\d\d)[-/_](20\d\d|\d\d)", bare):
+    elif match := re.fullmatch(r"(?:FY|RY)?(20\d\d|\d\d(?=[-/_]))[-/_]?(20\d\d|\d\d)", bare):
         if _full_year(match[2]) == _full_year(match[1]) + 1:
             return _full_year(match[1])
     elif match := re.fullmatch(r"FY(20\d\d|\d\d)", bare):

@@ -43,7 +43,9 @@ def is_total(text: str) -> bool:
 
 def read_cell(cell: Raw, column: Column, mark: str) -> str | float | None:
     if column.is_text:
-        text = parse_text(cell)
+        # Remarks keep their line breaks. In a name, a break is only how the cell was wrapped.
+        lines = cell.splitlines() if column.remark and isinstance(cell, str) and "\n" in cell else [cell]
+        text = "\n".join(map(parse_text, lines)).strip()
         if not column.essential and len(text) < 3 and is_dash(text):
             return ""
         return choice(text, column.choices, column.name) if text and column.choices else text

@@ -17,6 +17,8 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A UTF-8 letter or dash, or a whole word of accented letters: Windows-1252 would garble these in silence.
+_NOT_1252 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\x81-\x9f\xa1-\xff]{4}")
 _DELIMITERS = ",;\t|"
 _SAVE_AS = "Save it from Excel as CSV UTF-8."
 # Excel would run a cell that starts with one of these, so CSV output puts an apostrophe first.
@@ -44,6 +46,9 @@ def decode(data: bytes, name: str) -> str:
             text = data.decode(encoding).rstrip("\x1a\0")
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and (odd := _NOT_1252.search(data)):
+            line = data[: odd.start()].count(b"\n") + 1
+            raise refusal(f"{name}, row {line}", f"The file mixes encodings, or has one other than UTF-8, UTF-16 or Windows-1252. {_SAVE_AS}")
         if "\0" not in text:
             return text.lstrip("\ufeff")
     raise refusal(name, f"The file is not text in UTF-8, UTF-16 or Windows-1252. {_SAVE_AS}")

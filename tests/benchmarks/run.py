@@ -10,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from generator.commands.verify import all_cores
 from generator.verification import libreoffice
 from tests.benchmarks.large_inputs import large_tables
+from tests.support.tables import SAMPLE
 
 COMMAND = [shutil.which("aer-pricing", path=Path(sys.executable).parent) or "aer-pricing"]
 # In a process of its own, so that this one stays small: a child's peak memory starts from its parent's.
@@ -94,6 +96,21 @@ def measure(size, repeats, scratch):
     return model
 
 
+def recalculation(models, repeats, scratch):
+    """Opening and recalculating in LibreOffice, beyond what the sample takes."""
+    small = scratch / "sample.xlsx"
+    run(*COMMAND, "generate", SAMPLE, "-o", small)
+    jobs = {
+        str(size): partial(libreoffice.convert, [model], scratch / "saved", "csv", scratch / "profile")
+        for size, model in {0: small, **models}.items()
+    }
+    seconds, _ = side_by_side(repeats, **jobs)
+    print(f"\nLibreOffice opens and recalculates the sample in {seconds['0']:.2f} s. Beyond that:")
+    for size in models:
+        extra = seconds[str(size)] - seconds["0"]
+        print(f"  {size:,} components: {extra:.2f} s, or {1000 * extra / size:.2f} s for each 1,000")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[500, 5_000, 20_000])
@@ -111,6 +128,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         models = [measure(size, options.repeats, scratch) for size in options.sizes]
+        if libreoffice.find_program():
+            recalculation(dict(zip(options.sizes, models, strict=True)), options.repeats, scratch)
         seconds, _ = side_by_side(
             4 * options.repeats,
             help=lambda: run(*COMMAND, "--help"),

@@ -1,5 +1,6 @@
 """CPI from files laid out as the ABS lays them out. Index numbers for 2026 are invented."""
 
+import zipfile
 from datetime import date
 
 import openpyxl
@@ -24,6 +25,9 @@ def time_series(path, series=SERIES, id="A2325846C", frequency="Quarter"):
     for (year, month), index in series.items():
         sheet.append([date(year, month, 1), 1, index])
     book.save(path / "abs.xlsx")
+    # The ABS's own files list their folders as entries.
+    with zipfile.ZipFile(path / "abs.xlsx", "a") as archive:
+        archive.mkdir("_rels")
     return path / "abs.xlsx"
 
 

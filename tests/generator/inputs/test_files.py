@@ -60,6 +60,19 @@ def test_encodings_delimiters_and_line_ends(tmp_path, encoding, delimiter, endin
     assert load(tmp_path).proposal == load(tables.write(tmp_path / "clean")).proposal
 
 
+@pytest.mark.parametrize("name", ["Café".encode() + b" \xe9", "Тариф".encode("cp1251")])
+def test_an_encoding_that_would_be_garbled_is_refused(tmp_path, name):
+    (Tables.sample().write(tmp_path) / "fees.csv").write_bytes(b"code,name,initial_cap\nF1," + name + b",5\n")
+    assert "fees.csv, row 2: The file mixes encodings" in problems(tmp_path)[0]
+
+
+def test_a_comment_keeps_its_line_breaks(tmp_path):
+    tables = Tables.sample()
+    tables["fees"][0].update(name="Special\r\nread", remarks="One\r\nTwo")
+    fee = load(tables.write(tmp_path)).proposal.fees[0]
+    assert (fee.name, fee.comment) == ("Special read", "One\nTwo")
+
+
 def test_a_semicolon_file_that_does_not_show_its_decimal_mark(tmp_path):
     (Tables.sample().write(tmp_path) / "metering.csv").write_text(
         "code;unit;quantity;price\nM1;$/year;100;61,200\n"
@@ -202,7 +215,8 @@ def xlsb(path, sheets):
         listed = relations = b""
         for n, (name, rows) in enumerate(sheets.items(), 1):
             listed += record(156, struct.pack("<II", 0, n) + wide(f"rId{n}") + wide(name))
-            relations += f'<Relationship Id="rId{n}" Type="{kind}/worksheet" Target="worksheets/sheet{n}.bin"/>'.encode()
+            target = f"worksheets/sheet{n}.bin"
+            relations += f'<Relationship Id="rId{n}" Type="{kind}/worksheet" Target="{target}"/>'.encode()
             body = b"".join(
                 record(0, struct.pack("<I", r) + bytes(13))
                 + b"".join(cell(c, typed(x)) for c, x in enumerate(row) if x)

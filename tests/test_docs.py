@@ -1,0 +1,79 @@
+"""The manual says only what is so."""
+
+import importlib
+import importlib.util
+import re
+import shlex
+
+import openpyxl
+import pytest
+
+from generator.inputs.settings import read_settings
+from generator.tables import TABLES
+from pricing_models.determinations import DETERMINATIONS
+from tests.support.command import ROOT, run
+from tests.support.tables import Tables
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def text(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_the_commands_run(page, tmp_path):
+    for command in re.split(r"\n| && ", "".join(blocks(page, "sh")).strip()):
+        program, *arguments = shlex.split(command)
+        if program == "aer-pricing":
+            done = run(*arguments, cwd=tmp_path)
+            assert done.returncode == 0, f"{command}\n{done.stderr}"
+        else:
+            # Installing and the tests are what CI itself runs; the others take many minutes.
+            assert [program, arguments[0]] == ["python", "-m"]
+            assert arguments[1] == "pip" or importlib.util.find_spec(arguments[1])
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (example,) = blocks(ROOT / "docs" / "commands.md", "python")
+    exec(example, {})
+    assert (tmp_path / "model.xlsx").exists()
+
+
+def test_the_settings_example_is_read(tmp_path):
+    (tmp_path / "next.toml").write_text(*blocks(ROOT / "docs" / "next-period.md", "toml"))
+    assert read_settings(tmp_path / "next.toml").period == range(2031, 2036)
+
+
+def test_every_link_leads_somewhere():
+    links = [page.parent / link for page in PAGES for link in re.findall(r"]\(([^)]+)\)", page.read_text(encoding="utf-8"))]
+    assert [link for link in links if not link.exists()] == []
+
+
+def test_every_finding_code_is_listed():
+    source = "".join(path.read_text(encoding="utf-8") for folder in ("generator", "pricing_models") for path in (ROOT / folder).rglob("*.py"))
+    raised = set(re.findall(r'(?:Finding|\.warn)\(\s*"([a-z-]+)"', source)) | {"issued-input-changed", "not-carried-over"}
+    assert set(re.findall(r"^\| `([a-z-]+)`", text("findings.md"), re.MULTILINE)) == raised
+
+
+def test_every_column_is_listed():
+    manual = text("inputs.md") + text("determinations/actewagl-2015-19.md")
+    assert [c.name for table in TABLES.values() for c in table.columns if f"`{c.name}`" not in manual] == []
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_a_determinations_page_lists_its_items_and_maps_to_real_functions_and_sheets(determination, tmp_path):
+    page = text(f"determinations/{determination}.md")
+    assert [item.name for item in DETERMINATIONS[determination].items if f"`{item.name}`" not in page] == []
+    sheets = openpyxl.load_workbook(Tables.sample(determination).generate(tmp_path).path, read_only=True).sheetnames
+    rows = re.findall(r"^\|.*?\| (`.*`) \| (.*) \|$", page.partition("## Clauses")[2].partition("## Readings")[0], re.MULTILINE)
+    assert len(rows) >= 6
+    for functions, named in rows:
+        assert set(named.split(", ")) <= set(sheets)
+        for module, function in re.findall(r"`([\w.]+)\.(\w+)`", functions):
+            assert callable(getattr(importlib.import_module(f"pricing_models.{module}"), function))
