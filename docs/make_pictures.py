@@ -17,8 +17,10 @@ PICTURES = Path(__file__).with_name("pictures")
 def compliance_sheet(scratch: Path) -> None:
     model = generator.generate(SAMPLE, scratch / "model.xlsx")
     (pdf,) = libreoffice.convert([Path(model.path)], scratch, "pdf")
-    page, crop = ["-f", "2", "-l", "2"], ["-r", "140", "-x", "50", "-y", "70", "-W", "1060", "-H", "760"]
-    subprocess.run(["pdftoppm", "-png", "-singlefile", *page, *crop, pdf, PICTURES / "compliance"], check=True)
+    page, crop = ["-f", "2", "-l", "2"], ["-r", "140", "-x", "50", "-y", "70", "-W", "1000", "-H", "680"]
+    subprocess.run(
+        ["pdftoppm", "-png", "-singlefile", *page, *crop, pdf, PICTURES / "compliance"], check=True
+    )
 
 
 def report(scratch: Path) -> None:
@@ -27,7 +29,9 @@ def report(scratch: Path) -> None:
     issued = tables.generate(scratch, "issued", prefill=True)
     tables.tariff("A100", "anytime")["duos"] = 7.5
     model = tables.generate(scratch)
-    returned = Package(model.path).put(model.cells["scs/aar"], None, 317_100_000.0).save(scratch / "returned.xlsx")
+    returned = (
+        Package(model.path).put(model.cells["scs/aar"], None, 317_100_000.0).save(scratch / "returned.xlsx")
+    )
     generator.verify(returned, issued=issued.path, report=scratch / "report.html")
     with open_browser(shutil.which("chromium"), shutil.which("chromedriver")) as browser:
         browser.get((scratch / "report.html").as_uri())

@@ -254,7 +254,12 @@ def publish(model: str, output: str, withheld: str | None) -> None:
     with progress("Publishing"):
         result = generator.publish(model, output, withheld=withheld)
     terminal.show_findings(
-        [finding for finding in result.report.findings if finding.code == "single-customer"], err=True
+        [
+            finding
+            for finding in result.report.findings
+            if finding.code in ("single-customer", "possible-leak")
+        ],
+        err=True,
     )
     say(f"Wrote {output}, whose verdict is still {result.report.verdict}.")
     say(

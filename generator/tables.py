@@ -87,7 +87,9 @@ def _prices(prefix: str, label: str, aer: bool) -> tuple[Column, ...]:
 
 
 SOURCE = Column("source", "Source", aer=True, remark=True)
-COMMENT = Column("comment", "Distributor's comment", synonyms=("comments", "note", "notes", "remarks"), remark=True)
+COMMENT = Column(
+    "comment", "Distributor's comment", synonyms=("comments", "note", "notes", "remarks"), remark=True
+)
 FIXED = Column("fixed", "Fixed", remark=True)
 CODE = Column("code", "Code", aer=True, synonyms=("tariff code", "service code", "tariff"), essential=True)
 NAME = Column("name", "Name", aer=True, synonyms=("tariff name", "service name", "service", "description"))

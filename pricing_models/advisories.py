@@ -7,7 +7,7 @@ from pricing_models.proposal import Proposal
 from pricing_models.results import Results
 from pricing_models.rounding import nearest
 from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, fold, trim
-from pricing_models.units import Measure, unit_key
+from pricing_models.units import Period, find_unit, is_per_customer, unit_key
 
 BILLED_DECIMALS = {"tariffs": 4, "metering": 2}
 LARGE_MOVE = 0.25
@@ -15,8 +15,6 @@ LARGE_MOVE = 0.25
 REAL_FALL = 0.05
 # The share of a new tariff's quantity that old tariffs must lose for it to look like a transfer.
 TAKEN_OVER = 0.5
-# An amount this many times smaller than revenue from tariffs looks like $'000.
-THOUSANDS = 200
 
 
 def row_key(table: str, row: Component) -> str:
@@ -37,6 +35,40 @@ def quantity_moves(p: Proposal, r: Results, table: str) -> None:
                     f" {row.prior_quantity:,.0f} to {row.quantity:,.0f}. Appendix C asks for support for"
                     " forecasts.",
                 )
+
+
+def unusual_periods(p: Proposal, r: Results) -> None:
+    """Periods multiply revenue as quantities do, but no one expects them to move."""
+    for row in p.tariffs:
+        unit = None if row.periods is None and row.prior_periods is None else find_unit(row.unit)
+        if unit is None:
+            continue
+        whole = unit.period.in_year(p.determination.calendar, p.year)
+        now = whole if row.periods is None else row.periods
+        before = now if row.prior_periods is None else row.prior_periods
+        # Only a demand charge has a season. A day either way is a leap year.
+        seasonal = whole > 1 and not is_per_customer(row.unit)
+        leap = unit.period is Period.DAY
+        if not (0 < now <= whole + leap if seasonal else abs(now - whole) <= leap) or (
+            row.has_prior_price and abs(before - now) > leap
+        ):
+            r.warn(
+                "unusual-periods",
+                f"{row_key('tariffs', row)}/{'prior_periods' if row.periods is None else 'periods'}",
+                f"{row.code} {row.component} ({row.unit}) is billed for {now:g} periods, and {before:g} last"
+                f" year. A whole year has {whole}. Revenue is multiplied by these.",
+            )
+
+
+def no_prior_price(p: Proposal, r: Results, table: str) -> None:
+    for row, new in zip(p.rows(table), r.columns[f"{table}/new"], strict=True):
+        if new and row.prior_quantity:
+            r.warn(
+                "no-prior-price",
+                f"{row_key(table, row)}/prior_quantity",
+                f"{row.code} had a quantity last year but has no prior price. It counts as a new tariff that"
+                " earned nothing in t-1, which raises this year's allowance. Give its prior prices.",
+            )
 
 
 def extra_decimals(p: Proposal, r: Results, table: str) -> None:
@@ -85,51 +117,12 @@ def taken_over_volume(p: Proposal, r: Results) -> None:
             )
 
 
-def thousands(p: Proposal, r: Results) -> None:
-    """The decisions' tables are in $'000, and figures get copied from them as they stand."""
-    for account in p.accounts:
-        earned = r.figures.get(f"{account}/revenue", 0.0)
-        for item in ("smoothed_revenue", "approved_aar", "revenue", "expenditure"):
-            known = p.determination.item(account, item)
-            small = [
-                year
-                for year in p.years(account)
-                if 0 < (p.given(account, item, year) or 0) * THOUSANDS < earned
-            ]
-            if small and known and known.measure is Measure.DOLLARS:
-                name = f"/{p.lines(account, item)[0].name}" if known.itemised else ""
-                r.warn(
-                    "thousands",
-                    f"annual/{account}/{item}{name}/{p.label(small[0])}",
-                    f"{account} {item} for {p.label(small[0])} is {p.given(account, item, small[0]):,.0f},"
-                    f" beside ${earned:,.0f} from tariffs. If it is in $'000, enter it in dollars.",
-                )
-
-
-def blank_actuals(p: Proposal, r: Results) -> None:
-    """Blank is nil on these lines, so an actual that was never entered would raise prices unnoticed."""
-    audited = p.year - 2
-    for account in p.accounts:
-        for item in p.determination.items_of(account):
-            takes = item.audited and item.revenue_sign > 0 and p.takes(account, item.name, audited)
-            if (
-                takes
-                and p.given(account, item.name, audited) is None
-                and p.given(account, item.name, audited + 1)
-            ):
-                r.warn(
-                    "blank-actual", f"annual/{account}/{item.name}/{p.label(audited)}",
-                    f"{account} {item.name} has an estimate for {p.label(audited + 1)} but no actual for "
-                    f"{p.label(audited)}, so that is taken as nil. Enter the audited amount, or 0.",
-                )  # fmt: skip
-
-
-def advise(p: Proposal, r: Results) -> None:
+def advise_on_tariffs(p: Proposal, r: Results) -> None:
     for table in BILLED_DECIMALS:
         if table in p.tables:
             quantity_moves(p, r, table)
+            no_prior_price(p, r, table)
             extra_decimals(p, r, table)
     if "tariffs" in p.tables and p.says_yes("n_applies") and not p.is_first_year:
         taken_over_volume(p, r)
-    thousands(p, r)
-    blank_actuals(p, r)
+    unusual_periods(p, r)

@@ -1,6 +1,7 @@
 """Applies a proposal's determination to it."""
 
-from pricing_models.advisories import advise
+from pricing_models.account_advisories import advise_on_accounts
+from pricing_models.advisories import advise_on_tariffs
 from pricing_models.assignment import check_assignments
 from pricing_models.bills import bill_impacts
 from pricing_models.bridge import has_bridge, revenue_bridge
@@ -35,5 +36,6 @@ def evaluate(p: Proposal) -> Results:
         bill_impacts(p, r)
     if any(field.name == "withheld_breaches" for field in p.fields):
         r.check(Check("withheld", "records", p.number("withheld_breaches"), 0.0, Measure.COUNT))
-    advise(p, r)
+    advise_on_tariffs(p, r)
+    advise_on_accounts(p, r)
     return r

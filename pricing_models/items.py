@@ -93,6 +93,8 @@ class Item:
     approves: str = ""
     # It is applied once, so it does not stay in next year's inputs.
     once: bool = False
+    # A negative amount makes no sense, and could loosen a check, so it counts as missing.
+    never_negative: bool = False
 
     @property
     def audited(self) -> bool:
@@ -103,7 +105,7 @@ class Item:
 def smoothed_revenue(*accounts: str, measure: Measure = Measure.DOLLARS) -> Item:
     return Item(
         "smoothed_revenue", "Smoothed revenue requirement", accounts, lambda span: span.period[:1],
-        in_year_one, measure, "AR", once=True,
+        in_year_one, measure, "AR", once=True, never_negative=True,
     )  # fmt: skip
 
 
@@ -130,6 +132,7 @@ def approved(figure: str, label: str, symbol: str, *accounts: str, years: Years 
         required,
         symbol=symbol,
         approves=figure,
+        never_negative=figure == "aar",
     )
 
 

@@ -14,7 +14,7 @@ from pricing_models.determination import (
     Setting,
 )
 from pricing_models.items import Span
-from pricing_models.missing import MISSING
+from pricing_models.missing import MISSING, non_negative
 from pricing_models.rows import (
     PRICE_COLUMNS,
     Assignment,
@@ -128,7 +128,8 @@ class Proposal:
         year = self.year if year is None else year
         given = self.given(account, item, year)
         if given is not None:
-            return given
+            known = self.determination.item(account, item)
+            return non_negative(given) if known and known.never_negative else given
         return MISSING if account in self.accounts and self.requires(account, item, year) else 0.0
 
     @cached_property

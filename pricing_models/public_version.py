@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from pricing_models.missing import nil
 from pricing_models.proposal import Proposal
-from pricing_models.results import BREACH, Results
+from pricing_models.results import BREACH, Advisory, Results
 from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, Field, fold, trim
 from pricing_models.units import is_per_customer
 
 WITHHELD = "Withheld"
+_NAMING = ("code", "name", "category", "similar_to", "labour_code")
 _PRIVATE_TABLES = ("quotes", "assignments")
 
 
@@ -34,20 +35,21 @@ class PublicVersion:
     def __init__(self, p: Proposal, r: Results) -> None:
         self.p, self.r = p, r
         self.withheld: list[Withheld] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Advisory] = []
+        self.replacements: dict[str, str] = {}
         # One confidential component makes its whole tariff confidential.
         self.codes = {fold(row.code) for row in p.tariffs if fold(row.confidential) == "yes"}
         secret = [row for row in p.tariffs if self._is_secret(row)]
-        public = {fold(row.name) for row in p.tariffs if not self._is_secret(row)}
-        names = {fold(row.name) for row in secret} - public
-        self.named = _pattern(self.codes | names)
-        # Free text may hold just the customer's part of a name, or one of the tariff's figures.
-        parts = {
-            trim(part) for name in names for part in re.split(r"[:;,()/]| - ", name) if len(trim(part)) > 3
-        }
+        self.public = [row for row in p.tariffs if not row.unused and not self._is_secret(row)]
+        names = {fold(row.name) for row in secret} - {fold(row.name) for row in self.public}
+        # In "Site-specific: Example Smelter", the last part is the customer.
+        customers = {trim(re.split(r"[:;,(/]| - ", name.rstrip(")"))[-1]) for name in names}
+        names |= {customer for customer in customers if len(customer) > 3}
+        self.coded, self.named = _pattern(self.codes), _pattern(self.codes | names)
+        # Free text may also hold one of the tariff's figures, or name a customer whose record is left out.
         figures = {text for row in secret for text in self._figures(row)}
         people = {fold(row.customer) for row in p.assignments} | {fold(line.quote) for line in p.quotes}
-        self.mentioned = _pattern(self.codes | names | (parts - public) | figures | people)
+        self.mentioned = _pattern(self.codes | names | figures | people)
         self.proposal = self._build()
 
     def _is_secret(self, row: Component) -> bool:
@@ -60,19 +62,25 @@ class PublicVersion:
                 if value and len(f"{value:.15g}") > 3:
                     yield from (f"{value:.15g}", f"{value:,.15g}")
 
-    def _scrub(self, table: str, row: Any, *attributes: str, pattern: re.Pattern[str] | None = None) -> Any:
-        """The row without its comment, and with any text that gives something away replaced."""
-        changes = {"comment": "", "added": row.added and table == "annual"}
+    def _replaced(self, table: str, text: str, pattern: re.Pattern[str]) -> str:
+        """The same text always gets the same stand-in, so that rows which name each other still do."""
+        if not pattern.search(text):
+            return text
+        if fold(text) not in self.replacements:
+            self.replacements[fold(text)] = f"{WITHHELD} {len(self.replacements) + 1}"
+            self.withheld.append(Withheld(table, text, f"Replaced by {self.replacements[fold(text)]}"))
+        return self.replacements[fold(text)]
+
+    def _scrub(self, table: str, row: Any, **patterns: re.Pattern[str]) -> Any:
+        """The row without its comment, and with any of these texts that gives something away replaced."""
         if row.comment:
             self.withheld.append(Withheld(table, row.comment, "Distributor's comment left out"))
-        for attribute in ("source", *attributes):
-            text = getattr(row, attribute)
-            if isinstance(text, str) and (
-                pattern if pattern and attribute != "source" else self.mentioned
-            ).search(text):
-                self.withheld.append(Withheld(table, text, f"{attribute.capitalize()} replaced"))
-                changes[attribute] = f"{WITHHELD} {len(self.withheld)}"
-        return replace(row, **changes)
+        changes = {
+            name: self._replaced(table, text, pattern)
+            for name, pattern in {"source": self.mentioned, **patterns}.items()
+            if isinstance(text := getattr(row, name, None), str)
+        }
+        return replace(row, comment="", added=row.added and table == "annual", **changes)
 
     def _aggregate(self, rows: Sequence[int], code: str, tariff_class: str) -> list[Component]:
         """Lines with a quantity of 1, whose prices are the tariffs' revenues in dollars."""
@@ -115,51 +123,64 @@ class PublicVersion:
             )
         return lines
 
-    def _customers(self, rows: Sequence[Component]) -> float:
-        """A tariff with no charge per customer is taken to have one."""
-        counts: dict[str, float] = defaultdict(lambda: 1.0)
-        for row in rows:
-            counts[fold(row.code)] = max(
-                counts[fold(row.code)], nil(row.quantity) if is_per_customer(row.unit) else 1
+    @staticmethod
+    def _holds_one_customer(rows: Sequence[Component]) -> bool:
+        """In either year. A tariff with volume but no charge per customer is taken to have one."""
+        for attribute in ("quantity", "prior_quantity"):
+            counts: dict[str, float] = defaultdict(float)
+            for row in rows:
+                if quantity := getattr(row, attribute):
+                    counts[fold(row.code)] = max(
+                        counts[fold(row.code)], quantity if is_per_customer(row.unit) else 1
+                    )
+            if 0 < sum(counts.values()) <= 1:
+                return True
+        return False
+
+    def _class_names(self) -> dict[str, str]:
+        """What a public tariff is called is the distributor's choice, so only a code in it is replaced."""
+        for text in dict.fromkeys(text for row in self.public for text in (row.name, row.tariff_class)):
+            if self.named.search(text) and not self.coded.search(text):
+                message = (
+                    f"The public name {text!r} holds part of a confidential tariff's name. Check that it"
+                    " gives nothing away."
+                )
+                self.warnings.append(Advisory("possible-leak", message, ""))
+        shared, names = {fold(row.tariff_class) for row in self.public}, dict[str, str]()
+        for key, name in ((fold(row.tariff_class), row.tariff_class) for row in self.p.tariffs):
+            names.setdefault(
+                key, self._replaced("tariffs", name, self.coded if key in shared else self.named)
             )
-        return sum(counts.values())
+        return names
 
     def _tariffs(self) -> list[Component]:
-        rows, new = self.p.tariffs, self.r.columns.get("tariffs/new", ())
-        classes: dict[str, str] = {}
+        rows, new, classes = self.p.tariffs, self.r.columns.get("tariffs/new", ()), self._class_names()
         groups: dict[tuple[str, bool], list[int]] = defaultdict(list)
         for at, row in enumerate(rows):
-            if not row.unused and fold(row.tariff_class) not in classes:
-                classes[fold(row.tariff_class)] = self._scrub(
-                    "tariffs", Component(tariff_class=row.tariff_class), "tariff_class", pattern=self.named
-                ).tariff_class
             if self._is_secret(row):
                 groups[fold(row.tariff_class), new[at]].append(at)
         taken = {fold(row.code) for row in rows}
         codes = (code for n in count(1) if fold(code := f"AGG{n}") not in taken)
         public: list[Component] = []
         for at, row in enumerate(rows):
-            if row.unused:
-                continue
             name, members = classes[fold(row.tariff_class)], groups.get((fold(row.tariff_class), new[at]), [])
-            if not self._is_secret(row):
+            if not (row.unused or self._is_secret(row)):
                 public.append(
-                    replace(
-                        self._scrub("tariffs", row, "name", pattern=self.named), tariff_class=name, fixed=""
-                    )
+                    replace(self._scrub("tariffs", row, name=self.coded), tariff_class=name, fixed="")
                 )
-            elif at == members[0]:
+            elif members[:1] == [at]:
                 code, tariffs = next(codes), [rows[member] for member in members]
                 public += self._aggregate(members, code, name)
                 for label in dict.fromkeys(trim(f"{t.code} {t.name}") for t in tariffs):
                     self.withheld.append(
                         Withheld("tariffs", label, f"Code, name, prices and quantities replaced by {code}")
                     )
-                if self._customers(tariffs) <= 1:
-                    self.warnings.append(
+                if self._holds_one_customer(tariffs):
+                    message = (
                         f"The aggregate {code}, in {name}, holds a single customer, so it shows what that"
                         " customer pays."
                     )
+                    self.warnings.append(Advisory("single-customer", message, ""))
         return public
 
     def _bills(self) -> list[Any]:
@@ -184,14 +205,19 @@ class PublicVersion:
         }
         for table in ("metering", "fees", "labour"):
             rows[table] = [
-                replace(self._scrub(table, row, "name", pattern=self.named), fixed="")
+                replace(self._scrub(table, row, **dict.fromkeys(_NAMING, self.named)), fixed="")
                 for row in p.rows(table)
                 if not row.unused
             ]
         rows["cpi"] = [self._scrub("cpi", row) for row in p.cpi]
-        rows["annual"] = [self._scrub("annual", line, "name", "note") for line in p.annual if not line.unused]
+        rows["annual"] = [
+            self._scrub("annual", line, name=self.mentioned, note=self.mentioned)
+            for line in p.annual
+            if not line.unused
+        ]
         fields = [
-            self._scrub("proposal", f, *(() if f.name == "distributor" else ("value",))) for f in p.fields
+            self._scrub("proposal", f, **({} if f.name == "distributor" else {"value": self.mentioned}))
+            for f in p.fields
         ]
         self.withheld += (
             Withheld("quotes", quote, "Left out")

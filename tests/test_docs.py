@@ -51,13 +51,24 @@ def test_the_settings_example_is_read(tmp_path):
 
 
 def test_every_link_leads_somewhere():
-    links = [page.parent / link for page in PAGES for link in re.findall(r"]\(([^)]+)\)", page.read_text(encoding="utf-8"))]
+    links = [
+        page.parent / link
+        for page in PAGES
+        for link in re.findall(r"]\(([^)]+)\)", page.read_text(encoding="utf-8"))
+    ]
     assert [link for link in links if not link.exists()] == []
 
 
 def test_every_finding_code_is_listed():
-    source = "".join(path.read_text(encoding="utf-8") for folder in ("generator", "pricing_models") for path in (ROOT / folder).rglob("*.py"))
-    raised = set(re.findall(r'(?:Finding|\.warn)\(\s*"([a-z-]+)"', source)) | {"issued-input-changed", "not-carried-over"}
+    source = "".join(
+        path.read_text(encoding="utf-8")
+        for folder in ("generator", "pricing_models")
+        for path in (ROOT / folder).rglob("*.py")
+    )
+    raised = set(re.findall(r'(?:Finding|Advisory|\.warn)\(\s*"([a-z-]+)"', source)) | {
+        "issued-input-changed",
+        "not-carried-over",
+    }
     assert set(re.findall(r"^\| `([a-z-]+)`", text("findings.md"), re.MULTILINE)) == raised
 
 
@@ -70,8 +81,14 @@ def test_every_column_is_listed():
 def test_a_determinations_page_lists_its_items_and_maps_to_real_functions_and_sheets(determination, tmp_path):
     page = text(f"determinations/{determination}.md")
     assert [item.name for item in DETERMINATIONS[determination].items if f"`{item.name}`" not in page] == []
-    sheets = openpyxl.load_workbook(Tables.sample(determination).generate(tmp_path).path, read_only=True).sheetnames
-    rows = re.findall(r"^\|.*?\| (`.*`) \| (.*) \|$", page.partition("## Clauses")[2].partition("## Readings")[0], re.MULTILINE)
+    sheets = openpyxl.load_workbook(
+        Tables.sample(determination).generate(tmp_path).path, read_only=True
+    ).sheetnames
+    rows = re.findall(
+        r"^\|.*?\| (`.*`) \| (.*) \|$",
+        page.partition("## Clauses")[2].partition("## Readings")[0],
+        re.MULTILINE,
+    )
     assert len(rows) >= 6
     for functions, named in rows:
         assert set(named.split(", ")) <= set(sheets)

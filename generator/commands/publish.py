@@ -36,7 +36,7 @@ def publish(model: PathLike, output: PathLike, *, withheld: PathLike | None = No
     check_output(listing, [path], ".csv")
     original, found = sound_model(path, "published")
     public = PublicVersion(found.layout.proposal, found.layout.results)
-    warnings = [Finding("single-customer", WARNING, None, message) for message in public.warnings]
+    warnings = [Finding(code, WARNING, None, message) for code, message, _ in public.warnings]
     data, report = build(public.proposal, target, 0, warnings)
     if report.verdict != original.verdict:
         raise refusal(

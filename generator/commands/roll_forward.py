@@ -15,6 +15,7 @@ from pricing_models.next_year import next_year
 from pricing_models.proposal import Proposal
 from pricing_models.results import BREACH
 from pricing_models.rows import AGGREGATE, fold
+from pricing_models.units import Measure
 
 LIST_FILE = "still-to-supply.txt"
 
@@ -53,12 +54,12 @@ def _to_check(before: Proposal, p: Proposal) -> Iterator[str]:
     for account in p.accounts:
         items = p.determination.items_of(account)
         fresh = [
-            i.name
-            for i in items
-            if i.once
-            and account in ("scs", "metering", "transmission")
-            and not i.required(p.span(account))
-            and any(year >= p.year - 1 for year in i.years(p.span(account)))
+            item.name
+            for item in items
+            if item.once
+            and not (item.audited or item.required(p.span(account)) or item.measure is Measure.RATE)
+            and any(p.takes(account, item.name, year) for year in (p.year - 1, p.year))
+            and item.name != "smoothed_revenue"
         ]
         if fresh:
             yield f"{account}: add this year's {', '.join(fresh)}, if any. Blank is nil."
@@ -99,7 +100,7 @@ def roll_forward(
             f"{p.label()} is the last year of {p.determination.id}. A new determination is needed: see"
             " docs/next-period.md for the settings file.",
         )
-    if any(fold(row.confidential) == AGGREGATE for row in p.tariffs):
+    if p.field("withheld_breaches") or any(fold(row.confidential) == AGGREGATE for row in p.tariffs):
         raise refusal(
             path, "This is a public version. Roll forward the confidential model that it was made from."
         )

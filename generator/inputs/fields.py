@@ -29,7 +29,9 @@ class Heading(NamedTuple):
 
 
 def as_column(setting: Setting) -> Column:
-    return Column(setting.name, setting.label, setting.measure, choices=setting.choices, least=0, remark=not setting.aer)
+    return Column(
+        setting.name, setting.label, setting.measure, choices=setting.choices, least=0, remark=not setting.aer
+    )
 
 
 def _determination(cell: Raw, folder: Path) -> tuple[Determination, Path | None]:

@@ -130,7 +130,9 @@ def find_header(
         if name is None:
             log.error(place, unknown("column", str(cell).strip(), (c.name for c in columns), owner))
         elif name in table.positions:
-            log.error(place, f"{str(cell).strip()!r} means {name}, as an earlier column does. Keep one of them.")
+            log.error(
+                place, f"{str(cell).strip()!r} means {name}, as an earlier column does. Keep one of them."
+            )
         else:
             table.positions[name] = position
     _check_widths(table, named, log)

@@ -48,7 +48,10 @@ def decode(data: bytes, name: str) -> str:
             continue
         if encoding == "cp1252" and (odd := _NOT_1252.search(data)):
             line = data[: odd.start()].count(b"\n") + 1
-            raise refusal(f"{name}, row {line}", f"The file mixes encodings, or has one other than UTF-8, UTF-16 or Windows-1252. {_SAVE_AS}")
+            raise refusal(
+                f"{name}, row {line}",
+                f"The file mixes encodings, or has one other than UTF-8, UTF-16 or Windows-1252. {_SAVE_AS}",
+            )
         if "\0" not in text:
             return text.lstrip("\ufeff")
     raise refusal(name, f"The file is not text in UTF-8, UTF-16 or Windows-1252. {_SAVE_AS}")

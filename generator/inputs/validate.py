@@ -9,7 +9,16 @@ from generator.inputs.fields import as_column
 from generator.inputs.names import unknown
 from generator.tables import LONGEST_NAME, LONGEST_TEXT, TABLES, Column, Table, columns_of, price_columns
 from pricing_models.proposal import Proposal, known_fields
-from pricing_models.rows import ALL_PRICES, Component, Service, first_of_each, fixed_prices, fold, trim
+from pricing_models.rows import (
+    AGGREGATE,
+    ALL_PRICES,
+    Component,
+    Service,
+    first_of_each,
+    fixed_prices,
+    fold,
+    trim,
+)
 from pricing_models.units import Measure, find_unit, is_annual, lacks_period
 
 # Australian CPI has never fallen by this much in a year. A change of base does it at once.
@@ -25,7 +34,6 @@ _LOOKED_UP = (
     "labour_code",
     "unit",
 )
-_POSITIVE_ITEMS = ("smoothed_revenue", "approved_aar", "energy")
 
 
 class Fault(NamedTuple):
@@ -99,6 +107,8 @@ def _tariffs(rows: Sequence[Component], table: str) -> Iterator[Fault]:
                 )
             )
             yield Fault(table, at, "unit", fix)
+        if fold(row.confidential) == AGGREGATE and not {row.quantity, row.prior_quantity} <= {0, 1}:
+            yield Fault(table, at, "confidential", "Only `publish` makes aggregate lines. Write yes or no.")
         if trim(row.tariff_class) and trim(row.code):
             first = classes.setdefault(fold(row.code), row.tariff_class)
             if fold(first) != fold(row.tariff_class):
@@ -231,9 +241,7 @@ def _annual(p: Proposal) -> Iterator[Fault]:
     for at, line in enumerate(p.annual):
         item = p.determination.item(line.account, line.item)
         assert item is not None
-        column = Column(
-            item.name, item.label, item.measure, least=0 if item.name in _POSITIVE_ITEMS else None
-        )
+        column = Column(item.name, item.label, item.measure, least=0 if item.never_negative else None)
         for name in ("name", "note", "source"):
             if message := _out_of_range(getattr(line, name), Column(name, name)):
                 yield Fault("annual", at, name, message)

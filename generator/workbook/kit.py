@@ -199,9 +199,18 @@ class Grid:
         column = self.heading(title, measure, width, look == "helper")
         cells = ["" if value is None else value if value == value else shown(value) for value in values]
         strip = self.page.put(
-            column, Role.FORMULA, look, cells, row=self.header + 1, measure=measure, expr=formula,
-            label=title.replace("\n", " "), clause=clause, names=self.names, always_a_number=sure,
-        )  # fmt: skip
+            column,
+            Role.FORMULA,
+            look,
+            cells,
+            row=self.header + 1,
+            measure=measure,
+            expr=formula,
+            label=title.removesuffix("\n$").replace("\n", " "),
+            clause=clause,
+            names=self.names,
+            always_a_number=sure,
+        )
         self.page.name(f"{self.key}/{name}", strip)
         return col(f"{self.key}/{name}")
 

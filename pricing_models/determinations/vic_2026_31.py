@@ -207,6 +207,7 @@ DETERMINATION = Determination(
             symbol="iii",
             aer_until=-1,
             revenue_sign=1,
+            never_negative=True,
         ),
         Item(
             "rolr_unpaid",

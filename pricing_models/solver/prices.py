@@ -37,13 +37,19 @@ def _within(cap: float) -> float:
     return cap if is_missing(cap) or nearest(cap, CENTS) == cap else math.floor(cap * 100) / 100
 
 
+def _last_years(p: Proposal, row: Component, column: str) -> Any:
+    """A charge for schemes that have ceased does not go on (B.1)."""
+    price = getattr(row, f"prior_{column}")
+    return 0.0 if price and column == "jsa" and p.says_yes("jsa_ceased") else price
+
+
 def starting_point(p: Proposal) -> Proposal:
     """The proposed prices, or where there are none, last year's. A service starts from its cap."""
     rows: dict[str, Any] = {}
     for table in ("tariffs", "metering"):
         columns = [PRICE_COLUMNS[account] for account in p.priced_accounts(table)]
         rows[table] = [
-            replace(row, **{c: getattr(row, f"prior_{c}") for c in columns if getattr(row, c) is None})
+            replace(row, **{c: _last_years(p, row, c) for c in columns if getattr(row, c) is None})
             for row in p.rows(table)
         ]
     r = evaluate(p)

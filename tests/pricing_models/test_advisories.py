@@ -1,4 +1,6 @@
-from tests.support.tables import Tables
+import pytest
+
+from tests.support.tables import Tables, problems
 
 
 def warnings(tables, folder):
@@ -44,3 +46,45 @@ def test_a_class_that_pays_out_more_than_it_earns(tmp_path):
     tables = Tables.sample()
     tables.tariff("A10E", "export_peak_reward").update({"class": "Export", "code": "X1"})
     assert "negative-revenue" in warnings(tables, tmp_path)[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "change"),
+    [
+        (("A100", "anytime"), {"prior_periods": 0.8}),
+        (("A100", "anytime"), {"periods": 0, "prior_periods": 1}),
+        (("HV1", "standing"), {"periods": 300}),
+        (("HV1", "demand"), {"periods": 13}),
+        (("A30C", "summer_incentive"), {"prior_periods": 90}),
+    ],
+)
+def test_periods_that_scale_revenue(tmp_path, row, change):
+    tables = Tables.sample()
+    tables.tariff(*row).update(change)
+    assert "unusual-periods" in warnings(tables, tmp_path)[0]
+
+
+def test_prior_prices_that_were_left_out(tmp_path):
+    tables = Tables.sample()
+    for row in tables["tariffs"]:
+        row.update(prior_duos="", prior_dppc="", prior_jsa="")
+    assert {"no-prior-price", "large-estimate"} <= warnings(tables, tmp_path)[0].keys()
+
+
+@pytest.mark.parametrize(
+    ("determination", "line", "code"),
+    [
+        ("vic-2026-31", ("dppc", "revenue", {"2027-28": 80e6}), "estimate-given"),
+        ("vic-2026-31", ("dppc", "rolr_unpaid", {"2027-28": 1e6}), "large-estimate"),
+        ("actewagl-2015-19", ("scs", "energy", {"2016-17": 3.1e9}), "large-estimate"),
+    ],
+)
+def test_the_distributors_own_figures_that_can_decide_a_verdict(tmp_path, determination, line, code):
+    found, report = warnings(Tables.sample(determination).put(*line, note="A reason"), tmp_path)
+    assert found[code] == report.inputs[f"annual/{line[0]}/{line[1]}/{next(iter(line[2]))}"]["cell"]
+
+
+def test_an_ordinary_tariff_cannot_pose_as_an_aggregate_to_quiet_a_warning(tmp_path):
+    tables = Tables.sample()
+    tables.tariff("A100", "anytime")["confidential"] = "aggregate"
+    assert "Only `publish`" in problems(tables.write(tmp_path))[0]

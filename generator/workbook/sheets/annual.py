@@ -9,12 +9,14 @@ from generator.workbook.formula import (
     AND,
     COUNT,
     COUNTA,
+    COUNTIF,
     TRIM,
     Expr,
     Operand,
     Ref,
     cases,
     optional,
+    provided,
     ref,
     required,
     sum_of_inputs,
@@ -46,9 +48,13 @@ def amount(p: Proposal, account: str, item: str, year: int | None = None) -> Ope
     if not count or not p.takes(account, item, year):
         return 0
     first = cell(account, item, year)
-    if p.requires(account, item, year):
-        return required(first)
-    return optional(first) if count == 1 else sum_of_inputs(first.to(cell(account, item, year, count - 1)))
+    if count > 1:
+        return sum_of_inputs(first.to(cell(account, item, year, count - 1)))
+    value, known = (
+        (required if p.requires(account, item, year) else optional)(first),
+        p.determination.item(account, item),
+    )
+    return provided(value, first >= 0) if known and known.never_negative else value
 
 
 def is_unused(p: Proposal, line: Line, position: int) -> Expr:
@@ -91,6 +97,9 @@ def _needs(
         tests.append((is_unused(p, line, position), "", [NAME_COLUMN] if line.unused else []))
     unreadable = [column(year) for year in years if is_missing(line.amounts.get(year))]
     tests.append((COUNT(cells(years)) < COUNTA(cells(years)), "a number", unreadable))
+    if item.never_negative:
+        negative = [column(year) for year in years if line.amounts.get(year, 0) < 0]
+        tests.append((COUNTIF(cells(years), "<0") > 0, "0 or more", negative))
     if wanted:
         tests.append(
             (
@@ -164,6 +173,7 @@ def annual_sheet(layout: Layout, columns: range) -> None:
                 names=names,
                 suffix=f"/{p.label(year)}",
                 label=f"{label}, {p.label(year)}",
+                limits=(0 if item.never_negative else None, None),
                 symbol=item.symbol,
             )
             page.name(cell(line.account, line.item, year, position).key, strip)

@@ -7,9 +7,13 @@ from tests.support.tables import DETERMINATIONS, Tables, codes, read_csv, status
 
 
 def assert_same_results(public, original):
-    kept = {key: value for key, value in original.values.items() if not key.startswith(("quotes/", "bills/"))}
+    kept = {
+        key: value
+        for key, value in original.values.items()
+        if not key.startswith(("quotes/", "bills/", "fees/SS"))
+    }
     assert {key: public.values[key] for key in kept} == pytest.approx(kept, rel=1e-12, abs=1e-5)
-    private = ("quotes/", "assignments/")
+    private = ("quotes/", "assignments/", "fees/SS")
     assert statuses(original).items() - statuses(public).items() == {
         i for i in statuses(original).items() if any(p in i[0] for p in private)
     }
@@ -21,6 +25,15 @@ def test_nothing_of_a_confidential_tariff_is_left_anywhere(tmp_path):
     tables.put("dppc", "expenditure", {"2025-26": 0, "2026-27": 0, "2027-28": 0}, "Paid for ss02")
     tables.tariff("HV1", "peak").update(comment="Moved 42,173 kVA", source="As for SS01")
     tables["bills"].append({"customer": "A plant", "code": "SS01", "component": "demand", "quantity": 42173})
+    tables["fees"].append(
+        {
+            "code": "SS01",
+            "name": "Example Smelter read",
+            "category": "Site-specific: Example Smelter",
+            "initial_cap": 5,
+            "price": 5,
+        }
+    )
     original = tables.generate(tmp_path)
     result = generator.publish(original.path, tmp_path / "public.xlsx")
     assert_same_results(result.report, original)
@@ -45,7 +58,19 @@ def test_nothing_of_a_confidential_tariff_is_left_anywhere(tmp_path):
     assert [secret for secret in secrets if secret in content] == []
     listed = [row["what"] for row in read_csv(result.withheld_path)]
     assert {"SS01 Site-specific: Example Smelter", "Q-1001", "A plant"} <= set(listed)
-    assert codes(result.report) == ["single-customer"] * 2
+    assert codes(result.report).count("single-customer") == 2
+
+
+def test_a_class_named_for_its_customer_is_renamed_and_an_idle_tariff_is_no_cover(tmp_path):
+    tables = Tables.sample()
+    tables.tariff("SS01", "demand")["class"] = "Example Smelter"
+    tables["tariffs"].append(
+        tables.tariff("SS01", "demand") | {"code": "SS03", "quantity": 0, "prior_quantity": 0}
+    )
+    tables.tariff("A180", "offpeak")["name"] = "Example Data Centre standby"
+    report = generator.publish(tables.generate(tmp_path).path, tmp_path / "public.xlsx").report
+    assert b"Smelter" not in b"".join(Package(report.path).parts.values())
+    assert sorted(codes(report)) == ["possible-leak", "single-customer", "single-customer"]
 
 
 def test_an_aggregate_of_several_customers_is_no_warning(tmp_path):
@@ -62,6 +87,8 @@ def test_every_total_and_verdict_is_kept(tmp_path, determination, seed):
     tables = random_tables(seed, determination)
     for row in tables["tariffs"]:
         row["class"] = f"Class {sum(map(ord, row['class']))}x"
+    for row in tables.get("metering", ()):
+        row["code"] = f"M{sum(map(ord, row['code']))}x{row['prior_price']}"
     for row in tables["tariffs"][::3]:
         row["confidential"] = "yes"
     original = tables.generate(tmp_path)

@@ -56,6 +56,7 @@ def test_year_1_rolls_into_the_reference_case_for_year_2(tmp_path):
         "annual/jsa/expenditure/Energy Safe Victoria levy/2025-26",
         "fees/F01/x_factor",
     } <= set(result.to_supply)
+    assert "scs: add this year's incentive, bespoke, pass_through, if any. Blank is nil." in result.to_check
     issued = generator.generate(tmp_path / "next", tmp_path / "issued.xlsx", prefill=True)
     assert issued.verdict == "incomplete" and set(result.to_supply) <= set(issued.inputs)
 

@@ -133,6 +133,14 @@ def test_a_spare_row_cannot_be_used_to_escape_a_check(sample, tmp_path, row, nee
     )
 
 
+def test_a_negative_deliberate_under_recovery_cannot_make_room_for_higher_prices(sample, tmp_path):
+    key = "annual/dppc/deliberate_under_recovery/2027-28"
+    path = fill(sample, tmp_path / "m.xlsx", {key: -1e6, "tariffs/A100/anytime/dppc": 2.3})
+    report = generator.verify(path)
+    assert (report.verdict, recalculated(path)("Compliance!A7")) == ("incomplete", "incomplete")
+    assert errors(report) == [("bad-input", sample.inputs[key]["cell"])]
+
+
 def test_more_new_classes_than_there_are_lines_is_never_a_pass(sample, tmp_path):
     rows = [NEW_CLASS | {"class": f"C{n}", "code": f"N{n}", "quantity": 1} for n in range(6)]
     path = fill(

@@ -77,6 +77,21 @@ def test_a_deliberate_under_recovery_is_left_unrecovered(tmp_path):
     assert result.generate(tmp_path).values["scs/revenue"] == approx(319_250_431.57 - 2_000_000, abs=3_000)
 
 
+def test_the_charge_for_ceased_schemes_is_not_revived(tmp_path):
+    tables = (
+        Tables.sample()
+        .field("jsa_ceased", "yes")
+        .put("jsa", "expenditure", {"2027-28": 0}, "Energy Safe Victoria levy")
+    )
+    for row in tables["tariffs"]:
+        row["jsa"] = ""
+    _, result = solved(tables, tmp_path)
+    assert ({sign(row["jsa"]) for row in result["tariffs"]}, result.generate(tmp_path).verdict) == (
+        {0},
+        "compliant",
+    )
+
+
 def test_other_decimals(tmp_path):
     _, result = solved(Tables.sample(), tmp_path, decimals=2, metering_decimals=0)
     assert result.generate(tmp_path).verdict == "compliant"

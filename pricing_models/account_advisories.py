@@ -1,0 +1,97 @@
+"""Warnings about entries in the accounts that comply on their face but deserve a second look."""
+
+from pricing_models.proposal import Proposal
+from pricing_models.results import Results
+from pricing_models.units import Measure
+
+# An amount this many times smaller than revenue from tariffs looks like $'000.
+THOUSANDS = 200
+# Shares of allowed revenue.
+LARGE_VARIANCE, MINOR = 0.2, 0.01
+LARGE_ENERGY_MOVE = 0.03
+
+
+def thousands(p: Proposal, r: Results) -> None:
+    """The decisions' tables are in $'000, and figures get copied from them as they stand."""
+    for account in p.accounts:
+        earned = r.figures.get(f"{account}/revenue", 0.0)
+        for item in ("smoothed_revenue", "approved_aar", "revenue", "expenditure"):
+            known = p.determination.item(account, item)
+            small = [
+                year
+                for year in p.years(account)
+                if 0 < (p.given(account, item, year) or 0) * THOUSANDS < earned
+            ]
+            if small and known and known.measure is Measure.DOLLARS:
+                name = f"/{p.lines(account, item)[0].name}" if known.itemised else ""
+                r.warn(
+                    "thousands",
+                    f"annual/{account}/{item}{name}/{p.label(small[0])}",
+                    f"{account} {item} for {p.label(small[0])} is {p.given(account, item, small[0]):,.0f},"
+                    f" beside ${earned:,.0f} from tariffs. If it is in $'000, enter it in dollars.",
+                )
+
+
+def blank_actuals(p: Proposal, r: Results) -> None:
+    """Blank is nil on these lines, so an actual that was never entered would raise prices unnoticed."""
+    audited = p.year - 2
+    for account in p.accounts:
+        for item in p.determination.items_of(account):
+            takes = item.audited and item.revenue_sign > 0 and p.takes(account, item.name, audited)
+            if (
+                takes
+                and p.given(account, item.name, audited) is None
+                and p.given(account, item.name, audited + 1)
+            ):
+                r.warn(
+                    "blank-actual", f"annual/{account}/{item.name}/{p.label(audited)}",
+                    f"{account} {item.name} has an estimate for {p.label(audited + 1)} but no actual for "
+                    f"{p.label(audited)}, so that is taken as nil. Enter the audited amount, or 0.",
+                )  # fmt: skip
+
+
+def estimates(p: Proposal, r: Results, account: str) -> None:
+    """The distributor's own figures for t-1 and t, each of which can decide a verdict."""
+    for year in (
+        year for year in p.years(account) if year >= p.year - 1 and p.takes(account, "revenue", year)
+    ):
+        label, allowed = p.label(year), abs(r[p.key(account, year, "allowed")])
+        given, unpaid = p.given(account, "revenue", year), p.amount(account, "rolr_unpaid", year)
+        from_tariffs = r[f"{account}/revenue" if year == p.year else f"{account}/prior_revenue"]
+        if given is not None and abs(given - from_tariffs) >= 1:
+            r.warn(
+                "estimate-given", f"annual/{account}/revenue/{label}",
+                f"{account} revenue for {label} is given as ${given:,.0f}, but price × quantity is "
+                f"${from_tariffs:,.0f}. The account uses the figure given. Appendix B asks for its support.",
+            )  # fmt: skip
+        if unpaid > MINOR * allowed:
+            r.warn(
+                "large-estimate",
+                f"annual/{account}/rolr_unpaid/{label}",
+                f"Unpaid ROLR charges of ${unpaid:,.0f} for {account} in {label} are over 1% of allowed"
+                " revenue. The decision expects them to be minor (12.5.4).",
+            )
+        recovery = r[p.key(account, year, "recovery")]
+        if year < p.year and abs(recovery) > LARGE_VARIANCE * allowed > 0:
+            r.warn(
+                "large-estimate",
+                p.key(account, year, "recovery"),
+                f"{account} revenue for {label} is estimated to miss what was allowed by"
+                f" {recovery / allowed:+.0%}, and this year's prices make that up. Check the prior prices and"
+                " quantities.",
+            )
+        energy, audited = (p.given(account, "energy", y) for y in (year, p.year - 2))
+        if energy and audited and abs(energy / audited - 1) > LARGE_ENERGY_MOVE * (year - p.year + 2):
+            r.warn(
+                "large-estimate", f"annual/{account}/energy/{label}",
+                f"Energy for {label} differs from the audited figure by {energy / audited - 1:+.1%}. "
+                "Allowed revenue moves with it.",
+            )  # fmt: skip
+
+
+def advise_on_accounts(p: Proposal, r: Results) -> None:
+    thousands(p, r)
+    blank_actuals(p, r)
+    for account in p.accounts:
+        if p.determination.account(account).trued_up:
+            estimates(p, r, account)
