@@ -64,7 +64,7 @@ class Table:
     # The column whose distinct values each get a line of results, and what they are called.
     group: tuple[str, str] | None = None
     # The columns that a totals row would leave blank.
-    own: tuple[str, ...] = ("code", "unit")
+    own: tuple[str, ...] = ("code",)
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -155,6 +155,7 @@ _TABLES = (
             COMMENT,
         ),
         key=("code",),
+        own=("unit", "code"),
     ),
     Table(
         "fees",

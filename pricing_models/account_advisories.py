@@ -9,6 +9,7 @@ THOUSANDS = 200
 # Shares of allowed revenue.
 LARGE_VARIANCE, MINOR = 0.2, 0.01
 LARGE_ENERGY_MOVE = 0.03
+LARGE_RATE = 0.15
 
 
 def thousands(p: Proposal, r: Results) -> None:
@@ -89,7 +90,27 @@ def estimates(p: Proposal, r: Results, account: str) -> None:
             )  # fmt: skip
 
 
+def large_rates(p: Proposal, r: Results) -> None:
+    """A percentage typed without its sign, such as 0.45, can be small enough to pass for a fraction."""
+    rates = {
+        f"annual/{line.account}/{line.item}/{p.label(year)}": rate
+        for line in p.annual
+        if (item := p.determination.item(line.account, line.item)) and item.measure is Measure.RATE
+        for year, rate in line.amounts.items()
+    }
+    for table in ("fees", "labour"):
+        rates |= {
+            f"{table}/{s.code}/{name}": getattr(s, name) or 0
+            for s in p.rows(table)
+            for name in ("x_factor", "adjustment")
+        }
+    for key, rate in rates.items():
+        if abs(rate) > LARGE_RATE:
+            r.warn("large-rate", key, f"{key} is {rate:.0%}. If {rate:g}% was meant, write it with its sign.")
+
+
 def advise_on_accounts(p: Proposal, r: Results) -> None:
+    large_rates(p, r)
     thousands(p, r)
     blank_actuals(p, r)
     for account in p.accounts:

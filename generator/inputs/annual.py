@@ -11,7 +11,7 @@ from generator.inputs.header import Headed, find_header
 from generator.inputs.names import lookup, squash, unknown
 from generator.inputs.parse import Raw, is_blank, is_dash, parse_number, parse_year
 from generator.inputs.raw import Log, RawRow, RawTable
-from generator.inputs.records import is_total, read_records
+from generator.inputs.records import is_total, mentions_total, read_records
 from generator.tables import SOURCE, Column
 from pricing_models.determination import Determination
 from pricing_models.items import Item
@@ -129,7 +129,9 @@ class Annual:
         entries = [e._replace(line=replace(e.line, amounts=self._amounts(p, e, mark))) for e in self.entries]
         lines: dict[tuple[str, str, str], Line] = {}
         for row, item, line in entries:
-            if is_total(line.name) and self._passes_over_total(table, row, line, (e.line for e in entries)):
+            if mentions_total(line.name) and self._passes_over_total(
+                table, row, line, (e.line for e in entries)
+            ):
                 continue
             if line.name and not item.itemised:
                 line = replace(line, name="", source=_joined(line.source, line.name))
@@ -156,7 +158,9 @@ class Annual:
 
     def _passes_over_total(self, table: Headed, row: RawRow, total: Line, lines: Iterable[Line]) -> bool:
         parts = [
-            x for x in lines if (x.account, x.item) == (total.account, total.item) and not is_total(x.name)
+            x
+            for x in lines
+            if (x.account, x.item) == (total.account, total.item) and not mentions_total(x.name)
         ]
         if not parts:
             return False
@@ -165,6 +169,13 @@ class Annual:
             for year, amount in total.amounts.items()
         ):
             self.log.note(table.raw.place(row.number), "This totals row was passed over.")
+        elif not is_total(total.name):
+            self.log.warn(
+                "possible-total",
+                table.place(row, "name"),
+                "This is named like a total, but is not the sum of the other lines, so it was counted.",
+            )
+            return False
         else:
             self.log.error(
                 table.place(row, "name"),

@@ -40,12 +40,14 @@ def formatted(number: float, number_format: str, date_offset: int = 0) -> Raw:
     return Percent(number) if "%" in code else number
 
 
-def _table(origin: str, cells: Cells, merges: Iterable[tuple[int, int, int]]) -> RawTable:
-    """`merges` gives the first row, last row and first column of each merged block."""
-    for top, bottom, column in merges:
-        value = cells.get((top, column))
-        for row in range(top + 1, min(bottom, top + MOST_RAW_ROWS) + 1) if value is not None else ():
-            cells[row, column] = Merged(value) if isinstance(value, float) else value
+def _table(origin: str, cells: Cells, merges: Iterable[tuple[range, range]]) -> RawTable:
+    """`merges` gives the rows and columns of each merged block."""
+    for down, across in merges:
+        value = cells.get((down[0], across[0]))
+        for row in down[1:MOST_RAW_ROWS] if value is not None else ():
+            cells[row, across[0]] = Merged(value) if isinstance(value, float) else value
+        if isinstance(value, float) and across[1:]:
+            cells[down[0], across[1]] = Merged(value)
     rows: dict[int, list[Raw]] = defaultdict(list)
     for (row, column), value in sorted(cells.items()):
         if is_blank(value):
@@ -79,7 +81,11 @@ def _modern_sheet(book: "Book", name: str) -> RawTable:
             cells[row, column] = Unreadable(NO_STORED_VALUE) if formula and value is None else value
     with unless_damaged(book.name):
         blocks: list[Any] = [range_boundaries(merge.get("ref", "")) for merge in sheet.find("mergeCell")]
-        return _table(origin, cells, [(top - 1, bottom - 1, left - 1) for left, top, _, bottom in blocks])
+        return _table(
+            origin,
+            cells,
+            [(range(top - 1, bottom), range(left - 1, right)) for left, top, right, bottom in blocks],
+        )
 
 
 def book_sheets(book: "Book") -> Sheets:
@@ -115,7 +121,7 @@ def _xls_sheets(data: bytes, name: str) -> Sheets:
                     cells[row, column] = (
                         bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
                     )
-        merges = [(top, bottom - 1, left) for top, bottom, left, _ in sheet.merged_cells]
+        merges = [(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells]
         return _table(f"{name}, sheet {sheet.name}", cells, merges)
 
     return {sheet.name: partial(read, sheet) for sheet in book.sheets()}

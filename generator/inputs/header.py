@@ -44,6 +44,17 @@ def _spellings(columns: Sequence[Column]) -> dict[str, str]:
     return prices | synonyms | {squash(c.name): c.name for c in columns}
 
 
+def warn_of_thousands(raw: RawTable, remark: RawRow, log: Log) -> bool:
+    said = any(isinstance(cell, str) and _THOUSANDS.search(cell) for cell in remark.cells)
+    if said:
+        log.warn(
+            "thousands",
+            raw.place(remark.number),
+            "This speaks of $'000 or millions. Amounts are read as dollars.",
+        )
+    return said
+
+
 def _is_row_numbers(rows: Sequence[RawRow]) -> bool:
     """The unnamed index that pandas and R write as a first column."""
     texts = [f"{cell:g}" if isinstance(cell := row.at(0), float) else str(cell) for row in rows]
@@ -61,6 +72,15 @@ def _check_widths(table: Headed, named: set[int], log: Log) -> None:
         for column in range(max((len(row.cells) for row in table.rows), default=0))
         if column not in named
     ]
+    short = (
+        [row for row in table.rows if 1 < len(row.cells) <= max(named, default=0)] if raw.delimiter else []
+    )
+    for row in short if 2 * len(short) <= len(table.rows) else ():
+        message = (
+            f"The row has {len(row.cells)} cells but the header has {width}. Check that none has slipped"
+            " left."
+        )
+        log.warn("short-row", raw.place(row.number), message)
     for row in table.rows:
         stray = next((c for c in unnamed if c not in reported and not is_blank(row.at(c))), None)
         if raw.delimiter and (len(row.cells) > usual or (stray is not None and stray >= width)):
@@ -106,14 +126,9 @@ def find_header(
     if len(table.rows) > MOST_ROWS:
         raise too_many_rows(raw.origin)
     for title in raw.rows[:at]:
-        filled = [cell for cell in title.cells if not is_blank(cell)]
-        if any(isinstance(cell, str) and _THOUSANDS.search(cell) for cell in filled):
-            log.warn(
-                "thousands",
-                raw.place(title.number),
-                "The title speaks of $'000 or millions. Amounts are read as dollars.",
-            )
-        elif len(filled) >= max(2, scores[at]):
+        if not warn_of_thousands(raw, title, log) and sum(not is_blank(cell) for cell in title.cells) >= max(
+            2, scores[at]
+        ):
             log.note(raw.place(title.number), "This row is above the header, so it was read as a title.")
 
     named = set()

@@ -28,7 +28,7 @@ class Percent(float):
 
 
 class Merged(float):
-    """A number in a merged block, below the block's first row. It may be a code, but not an amount."""
+    """A number in a merged block, other than in its first cell. It may be a code, but not an amount."""
 
 
 Raw = str | float | bool | date | Unreadable | None
@@ -138,9 +138,7 @@ def parse_number(cell: Raw, *, rate: bool = False, mark: str = ".") -> float | N
     elif isinstance(cell, str):
         value, percent = _from_text(cell, mark)
     elif isinstance(cell, Merged):
-        raise ValueError(
-            "This number is in cells merged across rows. Unmerge them, and give each row its own."
-        )
+        raise ValueError("This number is in merged cells. Unmerge them, and give each cell its own.")
     elif isinstance(cell, float):
         value = float(cell)
     elif isinstance(cell, date):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from generator.inputs.header import Headed
+from generator.inputs.header import Headed, warn_of_thousands
 from generator.inputs.names import choice
 from generator.inputs.parse import Raw, is_blank, is_dash, parse_date, parse_number, parse_text
 from generator.inputs.raw import Log, RawRow
@@ -41,6 +41,11 @@ def is_total(text: str) -> bool:
     return bool(_ONLY_TOTAL.fullmatch(text))
 
 
+def mentions_total(text: str) -> bool:
+    lower = text.lower().strip()
+    return ("total" in lower or "sum" in lower) and (is_total(lower) or bool(_SOME_TOTAL.fullmatch(lower)))
+
+
 def read_cell(cell: Raw, column: Column, mark: str) -> str | float | None:
     if column.is_text:
         # Remarks keep their line breaks. In a name, a break is only how the cell was wrapped.
@@ -57,18 +62,20 @@ def read_cell(cell: Raw, column: Column, mark: str) -> str | float | None:
 
 def _is_totals_row(table: Headed, row: RawRow, labels: Sequence[str], own: Sequence[str], log: Log) -> bool:
     """A total has a label that says so, and lacks what every real row has of its own."""
-    said = [
-        (name, cell.strip())
+    said = {
+        name: cell
         for name in labels
-        if isinstance(cell := table.cell(row, name), str) and ("ot" in cell or "OT" in cell or "um" in cell)
-    ]
-    exact = [name for name, text in said if is_total(text)]
-    if not exact and not any(_SOME_TOTAL.fullmatch(text) for _, text in said):
+        if isinstance(cell := table.cell(row, name), str) and mentions_total(cell)
+    }
+    if not said:
         return False
-    if any(is_blank(table.cell(row, name)) for name in own):
+    exact = {name for name, text in said.items() if is_total(text.strip())}
+    if any(is_blank(table.cell(row, name)) for name in (own if exact else own[:1])):
         log.note(table.raw.place(row.number), "This totals row was passed over.")
         return True
-    for name in set(exact) & {"class", "code", "component", "customer"}:
+    # A name or component may well have the word in it. A code or class should not.
+    naming = {"component", "customer", *(["name"] if "code" in labels else [])}
+    for name in sorted(said.keys() & {"class", "code"} | exact & naming):
         log.error(
             table.place(row, name),
             "This looks like a totals row. Delete it, or give it another name if it is not one.",
@@ -131,6 +138,7 @@ def read_records(
                 failed.add(column.name)
         first = next((name for name, value in values.items() if value not in ("", None)), None)
         if first in grouped and sum(not is_blank(cell) for cell in row.cells) == 1:
+            warn_of_thousands(table.raw, row, log)
             log.note(
                 table.place(row, first),
                 "This row holds one name and nothing else, so it was read as a heading.",

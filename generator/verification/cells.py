@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
-import formualizer
-
 from generator.files.book import Book
 from generator.files.worksheet import Content
 from generator.findings import ERROR, WARNING, Finding
@@ -47,14 +45,6 @@ class ComparedCell(NamedTuple):
     result: str
 
 
-def _parses(formula: str) -> bool:
-    try:
-        formualizer.parse(formula)
-    except Exception:
-        return False
-    return True
-
-
 @dataclass
 class Comparison:
     book: Book
@@ -85,7 +75,7 @@ class Comparison:
                     strip.cell(),
                     [self._input(content, value) for content, value in zip(found, strip.values, strict=True)],
                 )
-            else:
+            elif not strip.look.startswith("heading"):
                 yield Run(strip.cell(), list(strip.values))
 
     @staticmethod
@@ -108,7 +98,7 @@ class Comparison:
     def _runs_of(self, altered: Alteration) -> list[Run]:
         """The cell as the file has it. A formula that may not be run is stood in for by its stored value."""
         stored, formula, _ = altered.content
-        sources = self.gate.admit(formula, altered.strip.sheet) if formula and _parses(formula) else None
+        sources = self.gate.admit(formula, altered.strip.sheet) if formula else None
         if sources is None:
             return [] if formula and stored is None else [Run(altered.cell, [for_engine(stored)])]
         # An area's first cell goes in even if empty, so that the engine has its sheet.

@@ -1,5 +1,6 @@
 """The embedded engine, formualizer, which recalculates formulas without Python's rules."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple, Self
@@ -12,6 +13,19 @@ from pricing_models.units import Measure
 
 # Each sheet's values, by column and then by row.
 Values = dict[str, Sequence[Sequence[Any]]]
+
+
+# The engine's TRIM takes these for spaces, and Excel's does not. So the engine is shown stand-ins.
+_ODD_SPACES = "\t\n\v\f\r\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
+    map(chr, range(0x2000, 0x200B))
+)
+_HAS_ODD_SPACE = re.compile(f"[{_ODD_SPACES}]").search
+_MASK = {ord(space): 0xF0000 + at for at, space in enumerate(_ODD_SPACES)}
+_UNMASK = {mask: space for space, mask in _MASK.items()}
+
+
+def _is_odd(value: Any) -> bool:
+    return type(value) is str and not value.isprintable() and bool(_HAS_ODD_SPACE(value))
 
 
 class Run(NamedTuple):
@@ -40,6 +54,10 @@ def describe(value: Any) -> str:
     return "nothing" if value in (None, "") else repr(str(value)[:120])
 
 
+def _unmasked(value: Any) -> Any:
+    return value.translate(_UNMASK) if isinstance(value, str) else value
+
+
 def _as_stored(value: Any) -> Any:
     """The engine gives a date for a cell that is formatted as one. A file holds the number of days."""
     if not isinstance(value, date):
@@ -50,12 +68,16 @@ def _as_stored(value: Any) -> Any:
 
 class Engine:
     def __init__(self, book: formualizer.Workbook) -> None:
-        self.book = book
+        self.book, self.masked = book, False
 
     @classmethod
-    def of_file(cls, data: bytes) -> Self:
+    def of_file(cls, data: bytes, layout: Layout) -> Self:
         """Only for a file that this program has just written: it would run any formula in it."""
-        return cls(formualizer.Workbook.from_bytes(data))
+        engine = cls(formualizer.Workbook.from_bytes(data))
+        for strip in layout.strips(Role.INPUT):
+            if strip.measure is Measure.TEXT and any(map(_is_odd, strip.values)):
+                engine.put(Run(strip.cell(), strip.values))
+        return engine
 
     @classmethod
     def of_runs(cls, runs: Iterable[Run], sheets: Iterable[str]) -> Self:
@@ -67,18 +89,14 @@ class Engine:
         return engine
 
     def put(self, run: Run) -> None:
-        sheet = self.book.sheet(run.first.sheet)
+        sheet, contents = self.book.sheet(run.first.sheet), run.contents
+        if not run.are_formulas and any(map(_is_odd, contents)):
+            self.masked, contents = True, [c.translate(_MASK) if _is_odd(c) else c for c in contents]
         write = sheet.set_formulas_batch if run.are_formulas else sheet.set_values_batch
-        write(
-            run.first.row + 1,
-            run.first.column + 1,
-            len(run.contents),
-            1,
-            [[content] for content in run.contents],
-        )
+        write(run.first.row + 1, run.first.column + 1, len(contents), 1, [[content] for content in contents])
 
     def value(self, cell: Cell) -> Any:
-        return self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1)
+        return _unmasked(self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1))
 
     def recalculate(self, layout: Layout) -> Values:
         self.book.evaluate_all()
@@ -88,5 +106,5 @@ class Engine:
             columns = list(zip(*self.book.sheet(name).get_values(area), strict=True))
             for column in {strip.column for strip in sheet.strips if strip.measure is Measure.DATE}:
                 columns[column] = tuple(map(_as_stored, columns[column]))
-            values[name] = columns
+            values[name] = [tuple(map(_unmasked, column)) for column in columns] if self.masked else columns
         return values

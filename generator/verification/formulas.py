@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+import formualizer
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils import column_index_from_string
 
@@ -84,6 +85,15 @@ def is_external(formula: str) -> bool:
     return bool(re.search(r"\[[^]]*][^!(),]*!|\|", re.sub(r'"(?:[^"]|"")*"', "", formula)))
 
 
+def _parses(formula: str) -> bool:
+    try:
+        formualizer.parse(formula)
+    except Exception:
+        # The engine raises several types for a formula that it cannot read.
+        return False
+    return True
+
+
 class Gate:
     """Lets a returned file's own formula run only if it is plain arithmetic on a bounded number of cells."""
 
@@ -94,14 +104,11 @@ class Gate:
     def admit(self, formula: str, sheet: str) -> list[Area] | None:
         """What the formula refers to, or None if it may not be run."""
         tokens = _tokens(formula) if self.work > 0 else None
-        found, searches = [], False
+        found, functions = [], set[str]()
         self.work -= 1_000
         for token in tokens or ():
             if token.type == Token.FUNC and token.subtype == Token.OPEN:
-                name = token.value[:-1].upper()
-                searches |= name in _SEARCHING
-                if name not in _SIMPLE | _SEARCHING:
-                    return None
+                functions.add(token.value[:-1].upper())
             elif token.subtype == Token.RANGE:
                 match = _REFERENCE.fullmatch(token.value)
                 area = _area(match, sheet) if match else None
@@ -118,12 +125,16 @@ class Gate:
             area.rows.stop > _LAST_ROW or area.columns.stop > _LAST_COLUMN for area in found
         ):
             return None
+        # The engine is silently wrong for several functions of a range inside SUMPRODUCT.
+        mixed = "SUMPRODUCT" in functions and not functions <= {"SUMPRODUCT", "SUM"}
+        if mixed or not functions <= _SIMPLE | _SEARCHING or not _parses(formula):
+            return None
         size = sum(area.size for area in found)
         # A row times a column makes a grid, and a search may visit one range for each cell of another.
         spread = max((len(a.rows) for a in found), default=1) * max(
             (len(a.columns) for a in found), default=1
         )
-        work = spread * len(tokens) + (size * size if searches else 0)
+        work = spread * len(tokens) + (size * size if functions & _SEARCHING else 0)
         if work > self.work or size > self.cells:
             return None
         self.work, self.cells = self.work - work, self.cells - size

@@ -11,6 +11,9 @@ from generator.verification.structure import contents
 from generator.verification.tolerance import agree
 from generator.workbook.layout import Cell, Layout, Role
 
+# No check depends on these.
+_DESCRIPTIVE = ("/comment", "/source", "/name", "/description", "/category", "/reason")
+
 
 def for_engine(value: Any) -> Any:
     """TRUE and #N/A count as text, as they do when the inputs are read."""
@@ -18,67 +21,66 @@ def for_engine(value: Any) -> Any:
 
 
 def _recalculate(book: Book, layout: Layout, cells: list[Cell]) -> dict[Cell, Any]:
-    """What the formulas that may be run come to, following them back through any added workings."""
-    gate, runs, ran = Gate(book.sheet_names), [], []
-    waiting, seen = list(cells), set(cells)
-    own = {strip.cell(at) for strip in layout.strips(Role.FORMULA) for at in range(len(strip.values))}
+    """What each formula comes to, where it and all the workings behind it may be run."""
+    gate, runs, refused = Gate(book.sheet_names), [], []
+    waiting, users = list(cells), {cell: list[Cell]() for cell in cells}
     while waiting:
         cell = waiting.pop()
         value, formula, _ = book.sheet(cell.sheet).at(cell.row, cell.column)
-        sources = gate.admit(formula, cell.sheet) if formula and cell not in own else None
-        if sources is None:
+        own = layout.find(cell) if formula else None
+        if own and own[0].role is Role.FORMULA:
             # The model's own figure may have no stored value, but Python knows it.
-            found = layout.find(cell) if cell in own else None
-            if found or value is not None:
-                runs.append(Run(cell, [found[0].values[found[1]] if found else for_engine(value)]))
-            continue
-        runs.append(Run(cell, [formula], are_formulas=True))
-        ran.append(cell)
-        fresh = {source for area in sources for source in area.cells()} - seen
-        seen |= fresh
-        waiting += fresh
-    try:
-        engine = Engine.of_runs(runs, {cell.sheet for cell in seen})
-        engine.book.evaluate_all()
-        return {cell: engine.value(cell) for cell in set(ran) & set(cells)}
-    except Exception:
-        # The engine raises several types for a formula that it cannot read.
-        return {}
+            runs.append(Run(cell, [own[0].values[own[1]]]))
+        elif not formula:
+            runs += [] if value is None else [Run(cell, [for_engine(value)])]
+        elif (sources := gate.admit(formula, cell.sheet)) is None:
+            refused.append(cell)
+        else:
+            runs.append(Run(cell, [formula], are_formulas=True))
+            for source in (source for area in sources for source in area.cells()):
+                waiting += [] if source in users else [source]
+                users.setdefault(source, []).append(cell)
+    while refused:
+        refused += users.pop(refused.pop(), ())
+    engine = Engine.of_runs(runs, {run.first.sheet for run in runs} | {cell.sheet for cell in users})
+    engine.book.evaluate_all()
+    results = {cell: engine.value(cell) for cell in cells if cell in users}
+    return {cell: result for cell, result in results.items() if not isinstance(result, dict | list)}
 
 
 def check_input_formulas(book: Book, layout: Layout) -> Iterator[Finding]:
     found = {
-        strip.cell(at): (content, strip.owner)
+        strip.cell(at): (content, strip)
         for strip in layout.strips(Role.INPUT)
         for at, content in enumerate(contents(book.sheet(strip.sheet), strip))
         if content[1]
     }
     results = _recalculate(book, layout, list(found)) if found else {}
-    for cell, ((stored, formula, _), owner) in found.items():
-        shown = describe(formula)
+    for cell, ((stored, formula, _), strip) in found.items():
+        place, shown = str(cell), describe(formula)
+        whose = "One of the AER's inputs" if strip.owner == "aer" else "This input"
+        yield Finding(
+            "formula-in-input", WARNING, place, f"{whose} is a formula, {shown}. Paste it as a value."
+        )
         if is_external(formula or ""):
             yield Finding(
                 "external-link",
                 WARNING,
-                str(cell),
-                f"This input is a link to another file, {shown}. The link was not followed.",
+                place,
+                "This input links to another file. The link was not followed.",
             )
-        if (
-            cell in results
-            and stored is not None
-            and not agree(for_engine(stored), for_engine(results[cell]), 1e-9)
-        ):
+        if stored is None or strip.suffix in _DESCRIPTIVE:
+            continue
+        if cell not in results:
+            message = (
+                "This input's formula cannot be recalculated here, so Excel may give something other than"
+                f" the stored {describe(stored)}. Paste it as a value, or rebuild the model with `aer-pricing"
+                " generate`."
+            )
+            yield Finding("bad-input", ERROR, place, message)
+        elif not agree(for_engine(stored), "" if results[cell] is None else for_engine(results[cell]), 1e-9):
             message = (
                 f"This input's formula gives {describe(results[cell])}, but the file stores"
                 f" {describe(stored)}. Recalculate and save it, or type the value."
             )
-            yield Finding("stale-value", ERROR, str(cell), message)
-        whose = "One of the AER's inputs" if owner == "aer" else "This input"
-        used = "Its stored value was used" + (
-            "" if cell in results else ", and could not be recalculated here"
-        )
-        message = (
-            f"{whose} is a formula, {shown}. {'It has no value' if stored is None else used}. Paste it as a"
-            " value."
-        )
-        yield Finding("formula-in-input", WARNING, str(cell), message)
+            yield Finding("stale-value", ERROR, place, message)

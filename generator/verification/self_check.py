@@ -7,7 +7,7 @@ from generator.workbook.layout import Layout
 
 
 def self_check(layout: Layout, data: bytes) -> None:
-    tolerances, values = Tolerances(layout), Engine.of_file(data).recalculate(layout)
+    tolerances, values = Tolerances(layout), Engine.of_file(data, layout).recalculate(layout)
     wrong = [
         f"{strip.cell(at)}: the formula gives {describe(found[at])}, and Python {describe(strip.values[at])}"
         for strip, found in strips_with(layout, values)

@@ -1,12 +1,12 @@
 """Whether the model's sheets, rows, labels and names are where its layout puts them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from generator.files.book import Book
 from generator.files.worksheet import EMPTY, Content, Worksheet
 from generator.findings import ERROR, NOTE, WARNING, Finding
-from generator.inputs.model import find_sheet
+from generator.inputs.model_sheet import find_sheet
 from generator.verification.engine import describe
 from generator.verification.formulas import same_formula
 from generator.workbook.layout import END, Cell, Layout, Role, Sheet, Strip, Value, letters
@@ -128,8 +128,9 @@ def check_names(book: Book, layout: Layout) -> Iterator[Finding]:
             )
 
 
-def check_additions(book: Book, layout: Layout) -> Iterator[Finding]:
-    for name in book.states.keys() - layout.sheets.keys():
+def check_additions(book: Book, layout: Layout, reported: Collection[tuple[str, int]]) -> Iterator[Finding]:
+    """`reported` are sheets and rows that have a finding of their own."""
+    for name in (name for name in book.states if name not in layout.sheets):
         yield Finding(
             "added-sheet",
             NOTE,
@@ -144,7 +145,7 @@ def check_additions(book: Book, layout: Layout) -> Iterator[Finding]:
             (row, column)
             for column, cells in book.sheet(name).columns.items()
             for row in cells.keys() - laid_out[column]
-            if cells[row][0] not in (None, "") or cells[row][1]
+            if (cells[row][0] not in (None, "") or cells[row][1]) and (name, row) not in reported
         )
         if added:
             more = f", and so do {len(added) - 1} more on this sheet" if added[1:] else ""

@@ -18,6 +18,7 @@ from generator.verification.presentation import check_presentation, check_workbo
 from generator.verification.structure import check_additions, check_names, check_structure, displaced_cells
 from generator.workbook.layout import Cell, Layout
 from generator.workbook.model import lay_out
+from generator.workbook.sheets.inputs import FIRST_COLUMN
 
 NOT_CHECKED = Finding(
     "issued-not-checked", NOTE, None,
@@ -50,8 +51,20 @@ def open_model(path: Path) -> Model:
     return lay_out_again(Book(data, str(path)), digest(data))
 
 
+def _extra_rows(reading: Reading) -> set[tuple[str, int]]:
+    return {(sheet.name, row) for sheet in reading.sheets.values() for row in sheet.extra_rows}
+
+
 def _input_findings(reading: Reading) -> list[Finding]:
-    faults = {**reading.faults(), **reading.unreadable}
+    outside = (
+        "This row is outside its table, so no figure counts it. Move it to a spare row; `aer-pricing"
+        " generate` can do that."
+    )
+    faults = (
+        {Cell(*place, FIRST_COLUMN): outside for place in _extra_rows(reading)}
+        | reading.faults()
+        | reading.unreadable
+    )
     # No check depends on a typical bill.
     return [
         Finding("bad-input", WARNING if cell.sheet == "Bills" else ERROR, str(cell), message)
@@ -89,7 +102,7 @@ def _cell_findings(model: Model, labels: dict[Cell, Finding], comparison: Compar
     findings += [
         *_input_findings(reading),
         *check_input_formulas(book, layout),
-        *check_additions(book, layout),
+        *check_additions(book, layout, _extra_rows(reading)),
     ]
     return [
         *_with_effects(labels, comparison),
@@ -122,6 +135,15 @@ def verify_book(
     findings += check_workbook(book)
     if issued is None:
         findings.append(NOT_CHECKED)
+    elif issued.sha256 == sha256:
+        findings.append(
+            replace(
+                NOT_CHECKED,
+                message=(
+                    "The issued model is the very file being verified, so it is no check of the AER's inputs."
+                ),
+            )
+        )
     elif comparison or not model.reading.lost:
         findings += _issued_findings(layout, issued.layout, comparison)
     report = build_report(layout, findings, book.name, sha256, started.compared, with_needs=not moved)

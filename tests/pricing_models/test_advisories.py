@@ -35,6 +35,11 @@ def test_amounts_in_thousands(tmp_path):
     assert found["thousands"] == report.inputs["annual/scs/revenue/2025-26"]["cell"]
 
 
+def test_a_small_percentage_without_its_sign(tmp_path):
+    found, report = warnings(Tables.sample().put("scs", "x_factor", {"2027-28": -0.45}), tmp_path)
+    assert found["large-rate"] == report.inputs["annual/scs/x_factor/2027-28"]["cell"]
+
+
 def test_an_actual_that_was_never_entered(tmp_path):
     assert (
         "blank-actual"

@@ -92,7 +92,10 @@ def test_a_part_filled_model_is_rebuilt_with_more_rows_and_loses_nothing(issued,
 def test_an_altered_model_is_rebuilt_only_when_told_to_repair_it(sample, tmp_path):
     def alter(book):
         book["Tariffs"].insert_rows(9)
-        for column, value in zip("CDFGIJ", ("Residential", "A100", "extra", "$/year", 10, 5), strict=True):
+        # As a copy of the row above would, it repeats that row's number.
+        for column, value in zip(
+            "ACDFGIJ", (2, "Residential", "A100", "extra", "$/year", 10, 5), strict=True
+        ):
             book["Tariffs"][f"{column}9"] = value
 
     altered = edit(sample.path, tmp_path / "altered.xlsx", alter)

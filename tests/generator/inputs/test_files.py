@@ -91,6 +91,12 @@ def test_a_row_whose_cells_have_slipped(tmp_path, line, said):
     assert any("fees.csv, row 6" in problem and said in problem for problem in problems(tmp_path))
 
 
+def test_a_short_row_is_a_warning(tmp_path):
+    path = Tables.sample().write(tmp_path) / "annual.csv"
+    path.write_text(path.read_text().replace("Licence fee,,60500,", "Licence fee,60500,"))
+    assert [finding.code for finding in load(tmp_path).findings] == ["short-row"]
+
+
 def workbook(path, sheets, convert=typed):
     book = openpyxl.Workbook()
     for name, rows in sheets.items():
@@ -158,11 +164,12 @@ def test_a_formula_with_a_stored_value_is_its_value(tmp_path):
     same_as_clean(Package(path).put("tariffs!H3", "7+0.3902", 7.3902).save(path))
 
 
-def test_a_number_merged_down_rows_is_refused(tmp_path):
+@pytest.mark.parametrize("merged", ["G2:G3", "H2:I2"])
+def test_a_number_in_merged_cells_is_refused(tmp_path, merged):
     path = edit(
         workbook(tmp_path / "a.xlsx", grids()),
         tmp_path / "b.xlsx",
-        lambda book: book["Tariffs"].merge_cells("G2:G3"),
+        lambda book: book["Tariffs"].merge_cells(merged),
     )
     assert "merged" in problems(path)[0]
 

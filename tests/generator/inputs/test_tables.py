@@ -100,19 +100,33 @@ def test_one_blank_class_among_full_rows_is_a_slip(tmp_path):
 def test_a_totals_row_is_never_a_tariff(tmp_path, total):
     tables = Tables.sample()
     tables["tariffs"].insert(13, total | {"quantity": 5, "duos": 5})
-    tables["annual"].append({"account": "scs", "item": "incentive", "name": "Total", "2027-28": 3_282_352})
+    tables["annual"].append(
+        {"account": "scs", "item": "incentive", "name": "Total incentives", "2027-28": 3_282_352}
+    )
     assert_clean(tables.write(tmp_path))
     assert [finding.code for finding in load(tmp_path).findings] == ["skipped-row"] * 2
 
 
 @pytest.mark.parametrize(
     "row",
-    [{"quantity": 5, "duos": 5}, {"class": "Total", "code": "Total", "component": "all", "unit": "c/kWh"}],
+    [
+        {"quantity": 5, "duos": 5},
+        {"class": "Total", "code": "Total", "component": "all", "unit": "c/kWh"},
+        {"class": "Residential", "code": "Total Residential", "component": "all", "unit": "c/kWh"},
+    ],
 )
 def test_a_row_that_may_be_a_total_is_refused(tmp_path, row):
     tables = Tables.sample()
     tables["tariffs"].append(row)
     assert "tariffs.csv, row 37" in problems(tables.write(tmp_path))[0]
+
+
+def test_a_real_row_with_the_word_total_in_its_name_is_kept(tmp_path):
+    tables = Tables.sample().put("scs", "incentive", {"2027-28": 5}, "Total fire ban scheme")
+    tables["fees"][0].update(name="Total disconnection", unit="")
+    loaded = load(tables.write(tmp_path))
+    assert (len(loaded.proposal.fees), loaded.proposal.amount("scs", "incentive")) == (4, 3_282_357)
+    assert [finding.code for finding in loaded.findings] == ["possible-total"]
 
 
 def test_a_dash_is_nil_but_never_zero_periods(tmp_path):
@@ -169,9 +183,10 @@ def test_other_tables_are_checked_even_when_the_proposal_is_unusable(tmp_path):
     assert len(problems(tables.write(tmp_path))) == 2
 
 
-def test_a_title_in_thousands_is_a_warning(folder):
-    rewrite(folder / "annual.csv", lambda lines: ["Amounts ($'000)", *lines])
-    assert [finding.code for finding in load(folder).findings] == ["thousands"]
+@pytest.mark.parametrize("at", [0, 99])
+def test_a_title_or_footnote_in_thousands_is_a_warning(folder, at):
+    rewrite(folder / "annual.csv", lambda lines: [*lines[:at], "Amounts ($'000)", *lines[at:]])
+    assert load(folder).findings[0].code == "thousands"
 
 
 def test_codes_are_text(tmp_path):

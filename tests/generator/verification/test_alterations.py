@@ -259,6 +259,30 @@ def test_text_in_a_number_cell_is_never_a_pass(sample, tmp_path, typed):
     assert (report.verdict, errors(report)) == ("incomplete", [("bad-input", sample.inputs[key]["cell"])])
 
 
+@pytest.mark.parametrize(
+    ("workings", "verdict"), [("7+0.3902", "compliant"), ("9", "altered"), ("9*EXP(0)", "incomplete")]
+)
+def test_an_input_is_followed_back_through_its_workings(sample, tmp_path, workings, verdict):
+    def link(book):
+        book.create_sheet("Workings")["A1"] = 0
+        cell(book, "Tariffs!J8").value = 0
+
+    package = Package(edit(sample.path, tmp_path / "a.xlsx", link))
+    package.put("Workings!A1", workings, 7.3902).put("Tariffs!J8", "ROUND(Workings!A1,4)", 7.3902)
+    assert generator.verify(package.save(tmp_path / "b.xlsx")).verdict == verdict
+
+
+@pytest.mark.parametrize("row", [62, 70])
+def test_a_tariff_typed_under_the_table_is_never_a_pass(sample, tmp_path, row):
+    typed = dict(zip("CDFGIJ", ("Residential", "N1", "anytime", "c/kWh", 1e9, 10), strict=True))
+    path = fill(
+        sample, tmp_path / "m.xlsx", {f"Tariffs!{column}{row}": value for column, value in typed.items()}
+    )
+    assert errors(generator.verify(path)) == [("bad-input", f"Tariffs!C{row}")]
+    rebuilt = generator.generate(path, tmp_path / "rebuilt.xlsx")
+    assert (rebuilt.verdict, "not-carried-over" in codes(rebuilt)) == ("non-compliant", False)
+
+
 def test_a_value_where_an_item_has_no_input(sample, tmp_path):
     beside = sample.inputs["annual/scs/incentive/STPIS/2027-28"]["cell"].replace("J", "I")
     assert errors(generator.verify(fill(sample, tmp_path / "m.xlsx", {beside: 5}))) == [("bad-input", beside)]
@@ -270,7 +294,9 @@ def test_a_value_where_an_item_has_no_input(sample, tmp_path):
         ("7+0.3902", 7.3902, "compliant", {"formula-in-input"}),
         ("7+0.3902", None, "incomplete", {"formula-in-input", "bad-input"}),
         ("M8*0+8", 7.3902, "altered", {"formula-in-input", "stale-value"}),
-        ("[1]Prices!A1", 7.3902, "compliant", {"formula-in-input", "external-link"}),
+        ("[1]Prices!A1", 7.3902, "incomplete", {"formula-in-input", "external-link", "bad-input"}),
+        ("9+0*EXP(1)", 7.3902, "incomplete", {"formula-in-input", "bad-input"}),
+        ("6.3902+SUMPRODUCT(--ISNUMBER(I8:I8))", 7.3902, "incomplete", {"formula-in-input", "bad-input"}),
     ],
 )
 def test_a_formula_in_an_input_cell(sample, verify, formula, stored, verdict, found):

@@ -75,6 +75,29 @@ def test_the_libreoffice_engine_recalculates_and_does_not_trust_stored_values(sa
     assert cell(saved, sample.cells["scs/aar"]).value == pytest.approx(316_082_900.3702675, abs=1e-4)
 
 
+@pytest.mark.parametrize("name", ["New\u00a0tariff\u00a0", "New\n tariff", "New\ttariff"])
+def test_pasted_spaces_and_line_breaks_in_a_name(sample, issued, tmp_path, name, libreoffice):
+    row = {
+        "class": name,
+        "code": name,
+        "name": name,
+        "component": "all",
+        "unit": "$/year",
+        "quantity": 1,
+        "duos": 5,
+    }
+    path = fill(
+        sample, tmp_path / "m.xlsx", {f"tariffs/spare 1/{column}": value for column, value in row.items()}
+    )
+    assert_quiet(path, issued)
+    assert_quiet(generator.generate(path, tmp_path / "rebuilt.xlsx").path, issued)
+    assert_quiet(libreoffice(path)[0], issued)
+
+
+def test_a_file_is_no_check_on_itself(sample):
+    assert codes(generator.verify(sample.path, issued=sample.path)) == ["issued-not-checked"]
+
+
 def test_a_changed_price_is_a_breach_and_not_an_alteration(sample, issued, tmp_path):
     report = generator.verify(
         fill(sample, tmp_path / "m.xlsx", {"tariffs/A100/anytime/duos": 7.3912}), issued=issued.path
