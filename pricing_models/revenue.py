@@ -35,8 +35,8 @@ def faults(rows: Sequence[Component], *, classed: bool) -> list[str]:
             return NO_CODE if classed else "code"
         if find_unit(row.unit) is None:
             return UNKNOWN_UNIT
-        # Only the AER can enter a prior price, so the rows without one are those to guard.
-        if row.has_prior_price:
+        # The other rows were checked when they were read, and are locked.
+        if not row.added:
             return ""
         if repeats[fold(row.code), fold(row.component)] > 1:
             return REPEATED

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from generator.commands.loading import Inputs, Loaded, load
 from generator.errors import InputError, Problem, refusal
+from generator.files.limits import MOST_FORMULAS
 from generator.files.output import check_output, write_files
 from generator.findings import Finding
 from generator.inputs.sources import PathLike
@@ -38,6 +39,12 @@ def build(
     if not 0 <= spare_rows <= MOST_ROWS:
         raise refusal("--spare-rows", f"Give a number from 0 to {MOST_ROWS:,}.")
     layout = lay_out(*arrange(p, spare_rows))
+    if layout.formula_cells > MOST_FORMULAS:
+        raise refusal(
+            output,
+            f"The model would have over the limit of {MOST_FORMULAS:,} formulas. Use fewer rows, or fewer"
+            " spare rows.",
+        )
     data = write(layout)
     self_check(layout, data)
     return data, build_report(layout, findings, str(output), digest(data), layout.formula_cells)

@@ -208,6 +208,11 @@ INDEX, MATCH, SMALL, HYPERLINK = map(_function, ("INDEX", "MATCH", "SMALL", "HYP
 LOWER, SUBSTITUTE, TRIM = map(_function, ("LOWER", "SUBSTITUTE", "TRIM"))
 
 
+def between(first: Expr, last: Expr) -> Expr:
+    """The range from one INDEX to another."""
+    return _Spelled(lambda speller: Spelling(f"{first.spell(speller).text}:{last.spell(speller).text}"))
+
+
 def IF(test: Expr, then: Operand, otherwise: Operand) -> Expr:
     """Each branch has its own guard, so the branch not taken may be missing."""
 

@@ -118,7 +118,7 @@ def lay_out(p: Proposal, shape: Shape) -> Layout:
         if "bills" in p.tables:
             bill_sheets(layout, shape.groups["bills"])
         charts_sheet(layout, shape)
-    constants_sheet(layout)
+    constants_sheet(layout, shape)
     if "tariffs" in p.tables or "metering" in p.tables:
         units_sheet(layout)
     record_sheet(layout, shape)

@@ -8,7 +8,7 @@ from generator.tables import MOST_ROWS, TABLES
 from pricing_models.determination import Determination
 from pricing_models.items import Item
 from pricing_models.proposal import Proposal
-from pricing_models.rows import Field, IndexNumber, Line, Row, first_of_each
+from pricing_models.rows import Component, Field, IndexNumber, Line, Row, first_of_each, fold
 from pricing_models.years import Quarter
 
 LAYOUT_VERSION = 1
@@ -39,6 +39,8 @@ class Shape:
     groups: Mapping[str, Size]
     # Lines of each itemised item, as "<account>/<item>".
     lines: Mapping[str, Size]
+    # How many rows apart two components of one tariff stand, at most, outside the spare rows.
+    reach: int
 
     def blank(self) -> Proposal:
         """A proposal with a row for every row of the model, and nothing in any of them."""
@@ -90,6 +92,12 @@ def _sized(rows: Sequence[Row], blank: Row, spare: int) -> tuple[list[Any], Size
     return filled + typed + empty, Size(len(filled), len(typed) + len(empty))
 
 
+def _reach(rows: Sequence[Component]) -> int:
+    codes = [None if row.added else row.code for row in rows]
+    firsts = first_of_each(codes)
+    return max((at - firsts[fold(code)] for at, code in enumerate(codes) if code is not None), default=0)
+
+
 def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]:
     """Puts a proposal's rows in the model's order, with a line for every item and spare rows."""
     wanted = [p.year, *p.accounts.values(), *(year for line in p.annual for year in line.amounts)]
@@ -126,5 +134,16 @@ def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]
     cpi = {quarter: IndexNumber(quarter=quarter) for quarter in p.determination.cpi_quarters(p.year)}
     cpi |= {row.quarter: row for row in p.cpi}
     quarters, fields = sorted(cpi), [field.name for field in p.fields]
-    shape = Shape(p.determination, p.year, p.accounts, fields, quarters, years, tables, groups, lines)
+    shape = Shape(
+        p.determination,
+        p.year,
+        p.accounts,
+        fields,
+        quarters,
+        years,
+        tables,
+        groups,
+        lines,
+        _reach(arranged.get("tariffs", ())),
+    )
     return replace(p, annual=annual, cpi=[cpi[quarter] for quarter in quarters], **arranged), shape

@@ -3,6 +3,7 @@
 from generator.workbook.formula import IF, MOD, Ref, ref
 from generator.workbook.kit import Grid, Lines, Page
 from generator.workbook.layout import Layout, Place, Role
+from generator.workbook.shape import Shape
 from generator.workbook.sheets.annual import relative
 from pricing_models.units import UNITS, Measure, Period
 from pricing_models.years import Calendar
@@ -15,7 +16,7 @@ def periods_in(year: int) -> Ref:
     return ref(f"periods/{year}")
 
 
-def constants_sheet(layout: Layout) -> None:
+def constants_sheet(layout: Layout, shape: Shape) -> None:
     p, calendar = layout.proposal, layout.proposal.determination.calendar
     page = Lines(layout, "Constants", "Figures that the determination and the calendar fix", 3, "reference")
     if p.determination.constants:
@@ -61,6 +62,20 @@ def constants_sheet(layout: Layout) -> None:
             else:
                 page.put(column, Role.LABEL, "constant", [count], measure=Measure.COUNT, label=label)
         page.describe(label, "", Measure.COUNT, "", "", False)
+
+    tables = [table for table in ("tariffs", "metering") if table in shape.tables]
+    if tables:
+        page.section("Sizes that keep look-ups short", "Rows")
+        page.constant(
+            "size/reach", "Rows between the components of a tariff, at most", shape.reach, Measure.COUNT
+        )
+    for table in tables:
+        page.constant(
+            f"size/{table}",
+            f"Rows of {table} before the spare rows",
+            shape.tables[table].filled,
+            Measure.COUNT,
+        )
 
 
 def units_sheet(layout: Layout) -> None:

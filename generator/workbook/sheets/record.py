@@ -30,6 +30,7 @@ def _entries(shape: Shape) -> Iterator[tuple[str, str]]:
     yield "Fields", ", ".join(shape.fields)
     yield "CPI quarters", ", ".join(map(str, shape.quarters))
     yield "Annual columns", f"{label(shape.years[0])} to {label(shape.years[-1])}"
+    yield "Rows between the components of a tariff", str(shape.reach)
     for account, start in shape.accounts.items():
         yield f"Account from: {account}", label(start)
     for kind, sizes in (("Rows", shape.tables), ("Groups", shape.groups), ("Lines", shape.lines)):
@@ -74,13 +75,21 @@ def read_shape(entries: Mapping[str, str]) -> Shape:
     first, last = (parse_year(text, calendar) for text in entries["Annual columns"].split(" to "))
     accounts = {name: parse_year(text, calendar) for name, text in under("Account from").items()}
     shape = Shape(
-        determination, year, accounts, entries["Fields"].split(", "),
-        [parse_quarter(text) for text in entries["CPI quarters"].split(", ")], range(first, last + 1),
-        sizes("Rows"), sizes("Groups"), sizes("Lines"),
-    )  # fmt: skip
+        determination,
+        year,
+        accounts,
+        entries["Fields"].split(", "),
+        [parse_quarter(text) for text in entries["CPI quarters"].split(", ")],
+        range(first, last + 1),
+        sizes("Rows"),
+        sizes("Groups"),
+        sizes("Lines"),
+        int(entries["Rows between the components of a tariff"]),
+    )
     if not (
         year in determination.period
         and year in shape.years
+        and 0 <= shape.reach <= LARGEST_TABLE
         and len(shape.years) <= MOST_YEARS
         and determination.cpi_month in (3, 6, 9, 12)
         and all(first <= start <= year for start in accounts.values())

@@ -15,7 +15,10 @@ from generator.workbook.formula import (
     ISBLANK,
     LOWER,
     MATCH,
+    MAX,
+    MIN,
     MISSING_TEXT,
+    NOT,
     OR,
     ROWS,
     SUBSTITUTE,
@@ -24,10 +27,12 @@ from generator.workbook.formula import (
     TRIM,
     Expr,
     Ref,
+    between,
     cases,
     col,
     optional,
     provided,
+    ref,
     total,
 )
 from generator.workbook.keys import key_formula, key_value, mark_firsts, pair_formula
@@ -61,6 +66,7 @@ class _Workings(Grid):
         self.rows: Sequence[Component] = page.p.rows(table)
         self.prices = [PRICE_COLUMNS[account] for account in page.p.priced_accounts(table)]
         self.unused = self["code_key"].equals("")
+        self.is_spare = self["number"] > ref(f"size/{table}")
 
     def given(self, name: str) -> Ref:
         return col(f"{self.table}/{name}")
@@ -159,14 +165,31 @@ class _Workings(Grid):
             formula = cases((self.unused, 0), (self["fault"].differs(""), MISSING_TEXT), otherwise=factor)
             self.result(name, title, formula, Measure.FACTOR, "helper", 11)
 
+    def _priced_components(self) -> Expr:
+        """How many rows of this row's tariff have a prior price.
+
+        Searching the whole table from every row would make recalculation quadratic. So an issued row
+        searches only its neighbours and the spare rows.
+        """
+        has_prior, codes, number, reach = (
+            self["has_prior"],
+            self["code_key"],
+            self["number"],
+            ref("size/reach"),
+        )
+
+        def near(column: Ref) -> Expr:
+            first, last = MAX(1, number - reach), MIN(ref(f"size/{self.table}"), number + reach)
+            return between(INDEX(column.all, first), INDEX(column.all, last))
+
+        count = SUMIF(near(codes), codes, near(has_prior))
+        if (spare := sum(not row.added for row in self.rows)) < len(self.rows):
+            count += SUMIF(codes.at(spare).to(codes.at(-1)), codes, has_prior.at(spare).to(has_prior.at(-1)))
+        return IF(self.is_spare, SUMIF(codes.all, codes, has_prior.all), count)
+
     def flags(self) -> None:
         has_prior, codes = self["has_prior"], self["code_key"]
-        # Only a row with no prior price of its own looks at other rows, which keeps recalculation linear.
-        new = IF(
-            OR(self.unused, has_prior.equals(1)),
-            0,
-            IF(SUMIF(codes.all, codes, has_prior.all).equals(0), 1, 0),
-        )
+        new = IF(OR(self.unused, has_prior.equals(1)), 0, IF(self._priced_components().equals(0), 1, 0))
         flags = [int(flag) for flag in self.page.r.columns[f"{self.table}/new"]]
         self.column("new", "New tariff", new, flags, Measure.COUNT, width=8, sure=True)
         priced = IF(OR(*(self.given(f"prior_{name}").differs(0) for name in self.prices)), 1, 0)
@@ -184,7 +207,7 @@ class _Workings(Grid):
                 rule.NO_CODE if self.classed else "code",
             ),
             (self["unit_row"].equals(0), rule.UNKNOWN_UNIT),
-            (has_prior.equals(1), ""),
+            (NOT(self.is_spare), ""),
             (COUNTIF(row_key.all, row_key) > 1, rule.REPEATED),
         ]
         if self.classed:
