@@ -30,6 +30,7 @@ from generator.workbook.formula import (
 )
 from generator.workbook.kit import Grid, Page
 from generator.workbook.shape import Size
+from pricing_models.results import Check
 from pricing_models.rows import first_of_each, trim
 from pricing_models.units import Measure
 
@@ -53,11 +54,16 @@ def key_value(*names: str) -> str:
     return PREFIX + "|".join(map(trim, names)).replace("~", "^t").replace("*", "^s").replace("?", "^q")
 
 
-def mark_firsts(grid: Grid, key: Ref, names: Sequence[str | None], title: str) -> None:
-    """The row number, on the first row of each group. Only a change of key costs a look-up."""
+def group_columns(grid: Grid, name: Ref, unused: Expr, names: Sequence[str | None], title: str) -> None:
+    """Each row's group key, and the row number on the first row of each group."""
+    keys = [None if text is None else key_value(text) for text in names]
+    key = grid.column(
+        "group_key", f"{title.capitalize()} key", IF(unused, "", key_formula(name)), keys, look="helper"
+    )
     firsts = set(first_of_each(names).values())
     number = grid["number"]
     is_first = IF(MATCH(key, key.all, 0).equals(number), number, "")
+    # Only a change of key costs a look-up.
     formula = IF(OR(key.equals(""), key.equals(key.shifted(-1))), "", is_first)
     values = [at + 1 if at in firsts else None for at in range(len(names))]
     grid.column("first", f"First row of its {title}", formula, values, Measure.COUNT, look="helper", width=10)
@@ -109,6 +115,10 @@ class Groups(Grid):
         )
         self.publish(name, keys)
         return cell
+
+    def padded(self, checks: Sequence[Check]) -> list[Check | None]:
+        """One check for each line, and none for a spare line."""
+        return [*checks, *[None] * self.size.total][: self.size.total]
 
     def finish(self) -> None:
         """The columns that find the groups, and a count of any that there is no line for."""

@@ -75,6 +75,7 @@ class Strip:
     formulas: Sequence[str] = ()
     always_a_number: bool = False
     link: str = ""
+    wraps: bool = False
 
     def cell(self, position: int = 0) -> Cell:
         return Cell(self.sheet, self.row + position, self.column)

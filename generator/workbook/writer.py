@@ -39,16 +39,15 @@ class Exact(float):
 class _Writer:
     def __init__(self, layout: Layout, book: Any) -> None:
         self.layout, self.book = layout, book
-        self.formats: dict[tuple[str, Measure], Any] = {}
+        self.formats: dict[tuple[str, Measure, bool], Any] = {}
         self.statuses = {name: book.add_format(style) for name, style in theme()["statuses"].items()}
 
     def strip(self, page: Any, strip: Strip) -> None:
-        style = self.formats.get((strip.look, strip.measure))
-        if style is None:
-            style = self.formats[strip.look, strip.measure] = self.book.add_format(
-                cell_format(strip.look, strip.measure)
-            )
-        column = strip.column
+        kind = (strip.look, strip.measure, strip.wraps)
+        if kind not in self.formats:
+            wrapping = {"text_wrap": True} if strip.wraps else {}
+            self.formats[kind] = self.book.add_format(cell_format(strip.look, strip.measure) | wrapping)
+        style, column = self.formats[kind], strip.column
         if strip.role is Role.FORMULA:
             write = page.write_formula
             for row, (formula, value) in enumerate(zip(strip.formulas, strip.values, strict=True), strip.row):

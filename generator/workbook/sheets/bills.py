@@ -19,7 +19,7 @@ from generator.workbook.formula import (
     col,
     provided,
 )
-from generator.workbook.keys import Grouping, Groups, key_formula, key_value, mark_firsts, pair_formula
+from generator.workbook.keys import Grouping, Groups, group_columns, pair_formula
 from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout
 from generator.workbook.shape import Size
@@ -90,15 +90,8 @@ def _lines(layout: Layout, customers: list[str | None]) -> None:
         look="helper",
         width=9,
     )
-    formula = IF(COUNTA(substance(layout, "bills")).equals(0), "", key_formula(col("bills/customer")))
-    key = grid.column(
-        "group_key",
-        "Look-up key",
-        formula,
-        [None if name is None else key_value(name) for name in customers],
-        look="helper",
-    )
-    mark_firsts(grid, key, customers, "customer")
+    empty = COUNTA(substance(layout, "bills")).equals(0)
+    group_columns(grid, col("bills/customer"), empty, customers, "customer")
 
 
 def bill_sheets(layout: Layout, size: Size) -> None:

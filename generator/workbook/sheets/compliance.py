@@ -26,6 +26,8 @@ TITLES = {
     "equal-treatment": ("Equal treatment in assignment", "Differences", "Limit"),
     "withheld": ("Records withheld from this version", "Breaches", "Limit"),
 }
+# Where a balance must be near its target, and not just under it.
+BANDED_TITLES = ("Unders and overs accounts", "Balance off target", "Tolerance")
 STATUS_COLUMN, CLAUSE_COLUMN = 4, 5
 
 
@@ -134,7 +136,10 @@ def compliance_sheet(layout: Layout) -> None:
         ),
     )
     for code, kind in groupby(listed, _kind):
-        _section(page, TITLES[code], [(rows, range(rows.spare_from)) for rows in kind])
+        banded = code == "closing-balance" and page.p.determination.has_setting("closing_tolerance")
+        _section(
+            page, BANDED_TITLES if banded else TITLES[code], [(rows, range(rows.spare_from)) for rows in kind]
+        )
     spare = [(rows, range(rows.spare_from, len(rows.checks))) for rows in listed]
     _section(page, ("From spare rows, once they are used", "Figure", "Limit"), spare)
 

@@ -1,5 +1,6 @@
 """The input sheets: numbered rows, what each still needs, and the cells that people type in."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -9,6 +10,7 @@ from generator.workbook.formula import IF, ISNUMBER, Expr, Ref, col, ref
 from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout, Need, Place, Role, Value
 from generator.workbook.sheets.needs import row_needs
+from pricing_models.determination import ASSIGNMENT_FIELDS
 from pricing_models.proposal import known_fields
 from pricing_models.rows import Row, fold
 from pricing_models.units import Measure
@@ -26,6 +28,8 @@ COMMON_UNITS = (
     "$/kVA/year",
     "c/kVA/day",
 )
+# In points: Excel allows no more.
+_TALLEST_ROW = 409
 _WIDE = {"name": 26, "class": 24, "description": 30, "source": 24, "comment": 24, "note": 24, "unit": 16}
 
 
@@ -121,7 +125,11 @@ def proposal_sheet(layout: Layout) -> None:
             names=[grid.names[position]],
             choices=setting.choices,
             clause=setting.clause,
+            wraps=setting in ASSIGNMENT_FIELDS,
         )
+        if strip.wraps:
+            lines = len(textwrap.wrap(str(field.value or ""), 42))
+            grid.page.sheet.heights[strip.row] = min(14 * max(lines, 4), _TALLEST_ROW)
         cell = grid.page.name(f"setting/{setting.name}", strip)
         if setting.measure is Measure.RATE:
             need_number(grid, position, cell, field.value, "value", at)

@@ -17,7 +17,7 @@ from generator.workbook.formula import (
     col,
     provided,
 )
-from generator.workbook.keys import PREFIX, Grouping, Groups, key_formula, key_value, mark_firsts
+from generator.workbook.keys import PREFIX, Grouping, Groups, group_columns
 from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout
 from generator.workbook.shape import Size
@@ -25,7 +25,6 @@ from generator.workbook.sheets.inputs import substance
 from generator.workbook.sheets.price_caps import MARGIN_RATE, TAX_RATE, capped_rate
 from pricing_models.missing import MISSING
 from pricing_models.quoted_services import NO_REFERENCE, capped_rates
-from pricing_models.results import Check
 from pricing_models.rows import QUOTE_KINDS, fold, trim
 from pricing_models.units import Measure
 
@@ -67,15 +66,8 @@ def _lines(layout: Layout, references: list[str | None]) -> None:
     grid.column(
         "amount", "Amount\n$", cost, layout.results.columns["quotes/amount"], Measure.CENTS, clause=CLAUSE
     )
-    formula = IF(COUNTA(substance(layout, "quotes")).equals(0), "", key_formula(col("quotes/quote")))
-    grid.column(
-        "group_key",
-        "Look-up key",
-        formula,
-        [None if name is None else key_value(name) for name in references],
-        look="helper",
-    )
-    mark_firsts(grid, key, references, "quote")
+    empty = COUNTA(substance(layout, "quotes")).equals(0)
+    group_columns(grid, col("quotes/quote"), empty, references, "quote")
 
 
 def quote_sheets(layout: Layout, size: Size) -> None:
@@ -115,9 +107,7 @@ def quote_sheets(layout: Layout, size: Size) -> None:
     price = grid.figure(
         "price", "Quoted price", provided(of_kind("price"), one_price), Measure.PRICE, width=13
     )
-    checks: list[Check | None] = [*checks_of(layout, "price-cap", "quotes"), *[None] * size.total][
-        : size.total
-    ]
+    checks = grid.padded(checks_of(layout, "price-cap", "quotes"))
     check_columns(
         grid,
         "price-cap",

@@ -35,7 +35,7 @@ from generator.workbook.formula import (
     ref,
     total,
 )
-from generator.workbook.keys import key_formula, key_value, mark_firsts, pair_formula
+from generator.workbook.keys import group_columns, key_formula, key_value, pair_formula
 from generator.workbook.kit import FROM_RESULTS, Grid, Page
 from generator.workbook.layout import Layout
 from generator.workbook.sheets.constants import periods_in
@@ -251,15 +251,7 @@ class _Workings(Grid):
                 look="helper",
             )
             classes = [None if row.unused else row.tariff_class for row in rows]
-            keys = [None if name is None else key_value(name) for name in classes]
-            group = self.column(
-                "group_key",
-                "Class key",
-                IF(self.unused, "", key_formula(self.given("class"))),
-                keys,
-                look="helper",
-            )
-            mark_firsts(self, group, classes, "class")
+            group_columns(self, self.given("class"), self.unused, classes, "class")
 
 
 def revenue_sheet(layout: Layout, table: str) -> None:

@@ -27,7 +27,6 @@ from generator.workbook.kit import Grid
 from generator.workbook.layout import Layout, shown
 from generator.workbook.shape import Shape
 from generator.workbook.sheets.revenue_cap import CPI_CHANGE, CapSheet
-from pricing_models.results import Check
 from pricing_models.rows import trim
 from pricing_models.side_constraint import NO_CLASS
 from pricing_models.units import Measure
@@ -141,11 +140,11 @@ class SideSheet(CapSheet):
                     "n", "New tariffs\nN", _if_testable(prior, share), ratio, "Figure A-1, formula 11"
                 )
                 limit = IF(n.equals(NOT_APPLICABLE_TEXT), n, base + n)
-        figure = grid.figure("movement", "Price movement\nWAPM", movement, ratio, self.clause)
-        most = grid.figure("limit", "Limit\nMAPM", limit, ratio, self.clause)
-        checks: list[Check | None] = [*checks_of(self.layout, CODE, self.account), *[None] * size.total][
-            : size.total
-        ]
+        # Only the 2026-31 family gives these two figures symbols.
+        symbols = ("\nWAPM", "\nMAPM") if self.p.determination.has_setting("n_applies") else ("", "")
+        figure = grid.figure("movement", f"Price movement{symbols[0]}", movement, ratio, self.clause)
+        most = grid.figure("limit", f"Limit{symbols[1]}", limit, ratio, self.clause)
+        checks = grid.padded(checks_of(self.layout, CODE, self.account))
         check_columns(
             grid,
             CODE,
