@@ -133,7 +133,11 @@ def _is_renamed(issued: dict[str, Entry], row: dict[str, Entry]) -> bool:
 
 
 def _unissued(name: str, row: dict[str, Entry]) -> Iterator[Difference]:
-    """The distributor may add rows, but not figures that are the AER's to give."""
-    for suffix, entry in row.items():
-        if entry.strip.owner == "aer" and entry.strip.measure is not Measure.TEXT and entry.value:
+    """The distributor may add rows, but not figures that are the AER's to give, nor name a line of them."""
+    figures = {suffix: entry for suffix, entry in row.items() if entry.strip.measure is not Measure.TEXT}
+    theirs = {suffix: entry for suffix, entry in figures.items() if entry.strip.owner == "aer"}
+    if "/name" in row and all(suffix in theirs and not entry.value for suffix, entry in figures.items()):
+        theirs["/name"] = row["/name"]
+    for suffix, entry in theirs.items():
+        if entry.value:
             yield _changed(name + suffix, entry, None)

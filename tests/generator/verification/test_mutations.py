@@ -9,3 +9,10 @@ from tests.support.mutations import is_caught, mutations
 def test_a_share_of_all_mutations_is_caught_at_the_right_cell(sample, seed):
     share = random.Random(seed).sample(mutations(sample), 30)
     assert [mutation for mutation in share if not is_caught(sample.path, mutation)] == []
+
+
+def test_a_name_on_a_line_that_the_aer_left_empty_is_caught(sample):
+    cells = [sample.inputs[f"annual/metering/{item}/name"]["cell"] for item in ("bespoke", "pass_through")]
+    assert [
+        cell for cell in cells if not is_caught(sample.path, ("issued-input-changed", cell, "Storm"))
+    ] == []
