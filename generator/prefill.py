@@ -11,8 +11,7 @@ from pricing_models.rows import Line
 
 
 def _line(p: Proposal, line: Line) -> Line:
-    item = p.determination.item(line.account, line.item)
-    assert item is not None
+    item = p.item_of(line)
     return replace(
         line,
         note="",

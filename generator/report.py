@@ -110,6 +110,11 @@ def _frame(rows: list[Any], columns: list[str]) -> "pandas.DataFrame":
     return pandas.DataFrame(rows, columns=columns)
 
 
+def by_distributor(report: Report) -> tuple[bool, str, str]:
+    """The order of a summary. Files that could not be read come last."""
+    return report.distributor is None, report.distributor or "", report.path
+
+
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 

@@ -122,9 +122,9 @@ def show_report(report: "Report", done: str) -> None:
 
 def show_summary(reports: "Iterable[Report]") -> None:
     """A line for each model, by distributor."""
-    ordered = sorted(
-        reports, key=lambda report: (report.distributor is None, report.distributor or "", report.path)
-    )
+    from generator.report import by_distributor
+
+    ordered = sorted(reports, key=by_distributor)
     rows = [
         (
             r.distributor,

@@ -95,7 +95,7 @@ def large_rates(p: Proposal, r: Results) -> None:
     rates = {
         f"annual/{line.account}/{line.item}/{p.label(year)}": rate
         for line in p.annual
-        if (item := p.determination.item(line.account, line.item)) and item.measure is Measure.RATE
+        if p.item_of(line).measure is Measure.RATE
         for year, rate in line.amounts.items()
     }
     for table in ("fees", "labour"):

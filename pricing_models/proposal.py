@@ -13,7 +13,7 @@ from pricing_models.determination import (
     Determination,
     Setting,
 )
-from pricing_models.items import Span
+from pricing_models.items import Item, Span
 from pricing_models.missing import MISSING, non_negative
 from pricing_models.rows import (
     PRICE_COLUMNS,
@@ -108,6 +108,11 @@ class Proposal:
 
     def lines(self, account: str, item: str) -> Sequence[Line]:
         return self._lines.get((account, item), ())
+
+    def item_of(self, line: Line) -> Item:
+        item = self.determination.item(line.account, line.item)
+        assert item is not None
+        return item
 
     def takes(self, account: str, item: str, year: int) -> bool:
         """Whether the determination has a place for this item in this year."""

@@ -10,6 +10,7 @@ from generator.documents.statement import statement_page
 from generator.errors import InputError, Problem, refusal
 from generator.files.output import check_output, write_files
 from generator.inputs.names import unknown
+from generator.inputs.parse import day_of
 from generator.inputs.sources import PathLike
 from generator.report import Report, format_figure
 from generator.speed import without_collection
@@ -100,9 +101,7 @@ def notices(model: PathLike, output: PathLike, *, template: PathLike | None = No
         )
         for at, row in rows
         for column, attribute in needed.items()
-        if not (
-            trim(value) if isinstance(value := getattr(row, attribute), str) else value and 0 < value < 2e6
-        )
+        if not (trim(value) if isinstance(value := getattr(row, attribute), str) else day_of(value))
     ]
     if problems:
         raise InputError(problems)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from generator import __version__
 from generator.errors import refusal
 from generator.files.limits import read_file
-from generator.inputs.parse import EPOCH
+from generator.inputs.parse import EPOCH, day_of
 from generator.inputs.text_files import decode
 from generator.report import CHECK_TITLES, format_figure
 from generator.resources import TEMPLATES
@@ -30,8 +30,8 @@ def long_date(day: float | date) -> str:
 
 def figure(value: float | None, unit: str) -> str:
     return (
-        long_date(value)
-        if unit == Measure.DATE.value and value and 0 < value < 2e6
+        long_date(day)
+        if unit == Measure.DATE.value and (day := day_of(value))
         else format_figure(value, unit)
     )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from generator.documents.render import render
-from generator.report import Report
+from generator.report import Report, by_distributor
 from generator.verification.cells import ComparedCell
 from generator.verification.verifier import Verification
 
@@ -75,14 +75,7 @@ def cell_value(value: Any) -> str:
 
 
 def verification_page(models: Sequence[Verified]) -> bytes:
-    ordered = sorted(
-        models,
-        key=lambda model: (
-            model.report.distributor is None,
-            model.report.distributor or "",
-            model.report.path,
-        ),
-    )
+    ordered = sorted(models, key=lambda model: by_distributor(model.report))
     return render(
         "verification.html",
         models=ordered,

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from generator.errors import refusal
 from generator.files.limits import MOST_COLUMNS
 from generator.files.package import OLE_SIGNATURE, is_encrypted, open_package, unless_damaged
-from generator.inputs.parse import EPOCH, Merged, Percent, Raw, Unreadable, error_reason, is_blank
+from generator.inputs.parse import Merged, Percent, Raw, Unreadable, day_of, error_reason, is_blank
 from generator.inputs.raw import MOST_RAW_ROWS, RawTable, too_many_rows
 from generator.workbook.layout import letters
 
@@ -33,8 +33,8 @@ _LARGEST_XLSB_AREA = 2_000_000
 def formatted(number: float, number_format: str, date_offset: int = 0) -> Raw:
     """A number as its format presents it: a date, a percentage, or a code with leading zeros."""
     code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format).lower().replace("general", "")
-    if re.search("[dmy]", code) and 0 < number < 2e6:
-        return EPOCH + timedelta(int(number) + date_offset)
+    if re.search("[dmy]", code) and (day := day_of(number)):
+        return day + timedelta(date_offset)
     if re.fullmatch("00+", code) and number.is_integer() and number >= 0:
         return f"{number:0{len(code)}.0f}"
     return Percent(number) if "%" in code else number

@@ -3,14 +3,13 @@
 import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 
 from generator.errors import refusal
 from generator.files.output import same_file, write_files
 from generator.inputs.names import lookup
-from generator.inputs.parse import EPOCH, LARGEST_BARE_RATE
+from generator.inputs.parse import LARGEST_BARE_RATE, day_of
 from generator.inputs.settings import settings_text
 from generator.inputs.sources import TABLE_FILES
 from generator.inputs.text_files import guard
@@ -26,8 +25,8 @@ Grid = list[Sequence[Written]]
 def _written(value: Written, measure: Measure) -> Written:
     if not isinstance(value, float):
         return value
-    if measure is Measure.DATE and 0 < value < 2e6:
-        return (EPOCH + timedelta(int(value))).isoformat()
+    if measure is Measure.DATE and (day := day_of(value)):
+        return day.isoformat()
     # Without its sign, so large a rate would be refused on the way back in.
     return (
         f"{Decimal(repr(value)).scaleb(2):f}%"
@@ -42,8 +41,7 @@ def _annual(p: Proposal) -> Iterator[Sequence[Written]]:
     years = range(min(named), max(named) + 1)
     yield ["account", "item", "name", *map(p.label, years), "note", "source"]
     for line in p.annual:
-        item = p.determination.item(line.account, line.item)
-        assert item is not None
+        item = p.item_of(line)
         required = item.required(p.span(line.account))
         # A line from a spare row has no audited history. In a table, blank would mean missing.
         amounts = {year: 0.0 for year in required if line.added and year <= p.year - 2} | dict(line.amounts)

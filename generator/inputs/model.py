@@ -98,8 +98,7 @@ def _annual(reading: Reading, book: Book) -> Iterator[Any]:
         book, annual.SHEET, columns, len(p.annual), annual.NOTE.title
     )
     for line, at in zip(p.annual, table.rows, strict=True):
-        item = p.determination.item(line.account, line.item)
-        assert item is not None
+        item = p.item_of(line)
         taken = [year for year in item.years(p.span(line.account)) if year in years]
         for column in [p.label(year) for year in years if year not in taken] + ["name"] * (not item.itemised):
             if not table.is_empty(at, [column]):

@@ -197,6 +197,11 @@ def _dates(text: str) -> list[date]:
     return found
 
 
+def day_of(number: float | None) -> date | None:
+    """The date that Excel shows for a number, if it is in the range of dates."""
+    return EPOCH + timedelta(int(number)) if number and 0 < number < 2e6 else None
+
+
 def _serial(cell: Raw) -> date | None:
     """A date that has lost its format."""
     text = parse_text(cell)

@@ -239,8 +239,7 @@ def _cpi(p: Proposal) -> Iterator[Fault]:
 
 def _annual(p: Proposal) -> Iterator[Fault]:
     for at, line in enumerate(p.annual):
-        item = p.determination.item(line.account, line.item)
-        assert item is not None
+        item = p.item_of(line)
         column = Column(item.name, item.label, item.measure, least=0 if item.never_negative else None)
         for name in ("name", "note", "source"):
             if message := _out_of_range(getattr(line, name), Column(name, name)):

@@ -74,6 +74,11 @@ def _changed(key: str, mine: Entry, theirs: Any) -> Difference:
     )
 
 
+def _gone(what: str, cell: Cell) -> Difference:
+    message = f"The issued {what} has gone. In the issued model it is at this cell."
+    return Difference(Finding(CODE, ERROR, str(cell), message))
+
+
 def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
     if _identity(layout.proposal) != _identity(issued.proposal):
         message = (
@@ -95,28 +100,13 @@ def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
         )
         if match is None:
             if given:
-                cell = min(entry.cell for entry in fixed.values())
-                yield Difference(
-                    Finding(
-                        CODE,
-                        ERROR,
-                        str(cell),
-                        f"The issued row {name} has gone. In the issued model it is at this cell.",
-                    )
-                )
+                yield _gone(f"row {name}", min(entry.cell for entry in fixed.values()))
             continue
         for suffix, entry in fixed.items():
             if suffix in match and not same_input(entry.value, match[suffix].value):
                 yield _changed(name + suffix, match[suffix], entry.value)
             elif suffix not in match and entry.value:
-                yield Difference(
-                    Finding(
-                        CODE,
-                        ERROR,
-                        str(entry.cell),
-                        f"The issued input {name}{suffix} has gone. In the issued model it is at this cell.",
-                    )
-                )
+                yield _gone(f"input {name}{suffix}", entry.cell)
         yield from _unissued(name, {suffix: entry for suffix, entry in match.items() if suffix not in row})
     for name in unmatched.values():
         yield from _unissued(name, mine[name])

@@ -73,11 +73,13 @@ class Grouping(NamedTuple):
     """How the rows of an input table fall into groups."""
 
     table: str
-    # The keys of the column that names the group, and of the grid that holds `first` and `group_key`.
-    name: str
-    rows: str
+    column: str
     names: Sequence[str | None]
     unnamed: str
+
+    def helper(self, name: str) -> Expr:
+        """The whole of a column that `group_columns` adds."""
+        return col(f"calc/{self.table}/{name}").all
 
 
 class Groups(Grid):
@@ -94,13 +96,13 @@ class Groups(Grid):
         name = cases(
             (self.empty, ""),
             (self["key"].equals(PREFIX), by.unnamed),
-            otherwise=TRIM(INDEX(col(by.name).all, self["row"])),
+            otherwise=TRIM(INDEX(col(f"{by.table}/{by.column}").all, self["row"])),
         )
         self.column("subject", title, name, self.members, width=34)
 
     def sum(self, column: Ref, within: Expr | None = None) -> Expr:
         """The sum of a column over the group's rows, which is missing if any of them is."""
-        keys = col(f"{self.by.rows}/group_key").all
+        keys = self.by.helper("group_key")
         whole = COUNTIFS(keys, self["key"], column.all, MISSING_TEXT).equals(0)
         return provided(within or SUMIF(keys, self["key"], column.all), whole)
 
@@ -122,13 +124,13 @@ class Groups(Grid):
 
     def finish(self) -> None:
         """The columns that find the groups, and a count of any that there is no line for."""
-        firsts, number = col(f"{self.by.rows}/first").all, self["number"]
+        firsts, number = self.by.helper("first"), self["number"]
         self.labels("number", "Line", range(1, self.size.total + 1), Measure.COUNT, 7)
         rows = [None if at is None else at + 1 for at in self.firsts]
         row = IF(number > COUNT(firsts), "", SMALL(firsts, number))
         self.column("row", "First input row", row, rows, Measure.COUNT, look="helper", width=9)
         keys = [None if at is None else key_value(self.by.names[at] or "") for at in self.firsts]
-        key = IF(self.empty, "", INDEX(col(f"{self.by.rows}/group_key").all, self["row"]))
+        key = IF(self.empty, "", INDEX(self.by.helper("group_key"), self["row"]))
         self.column("key", "Look-up key", key, keys, look="helper")
         label = "Left out for want of a line (rebuild with more spare rows)"
         self.page.text(0, label, "note")

@@ -174,19 +174,17 @@ class Grid:
         width: float,
         look: str = "note",
     ) -> Ref:
-        strip = self.page.put(
-            self.heading(title, measure, width),
-            Role.LABEL,
-            look,
-            values,
-            row=self.header + 1,
-            measure=measure,
-            label=title,
-            names=self.names,
-            always_a_number=True,
+        column = self.heading(title, measure, width)
+        return self._put(
+            name, column, Role.LABEL, look, values, measure=measure, label=title, always_a_number=True
         )
+
+    def _put(
+        self, name: str, column: int, role: Role, look: str, values: Sequence[Value], **details: Any
+    ) -> Ref:
+        strip = self.page.put(column, role, look, values, row=self.header + 1, names=self.names, **details)
         self.page.name(f"{self.key}/{name}", strip)
-        return col(f"{self.key}/{name}")
+        return self[name]
 
     def numbered(self) -> Ref:
         return self.labels("number", "Row", range(1, len(self.names) + 1), Measure.COUNT, 7)
@@ -198,21 +196,11 @@ class Grid:
         """Where a value is None the cell shows nothing, and where it is NaN, "missing"."""
         column = self.heading(title, measure, width, look == "helper")
         cells = ["" if value is None else value if value == value else shown(value) for value in values]
-        strip = self.page.put(
-            column,
-            Role.FORMULA,
-            look,
-            cells,
-            row=self.header + 1,
-            measure=measure,
-            expr=formula,
-            label=title.removesuffix("\n$").replace("\n", " "),
-            clause=clause,
-            names=self.names,
-            always_a_number=sure,
-        )
-        self.page.name(f"{self.key}/{name}", strip)
-        return col(f"{self.key}/{name}")
+        label = title.removesuffix("\n$").replace("\n", " ")
+        return self._put(
+            name, column, Role.FORMULA, look, cells, measure=measure, expr=formula, label=label,
+            clause=clause, always_a_number=sure,
+        )  # fmt: skip
 
     def publish(self, name: str, keys: Sequence[str | None]) -> None:
         """Gives each row's cell of a column the key of its figure, where the results have one."""

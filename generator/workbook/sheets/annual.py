@@ -124,8 +124,7 @@ def annual_sheet(layout: Layout, columns: range) -> None:
         " quantity"
     )
     grid = input_page(layout, "annual", SHEET, about, line_names(p), NAME_COLUMN + 1)
-    page, items = grid.page, [p.determination.item(line.account, line.item) for line in p.annual]
-    known = [item for item in items if item]
+    page, known = grid.page, [p.item_of(line) for line in p.annual]
     needs_by_row(grid)
     grid.labels(
         "account",

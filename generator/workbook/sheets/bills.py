@@ -107,7 +107,7 @@ def bill_sheets(layout: Layout, size: Size) -> None:
     grid = Groups(
         page,
         "bills",
-        Grouping("bills", "bills/customer", "calc/bills", customers, NO_NAME),
+        Grouping("bills", "customer", customers, NO_NAME),
         size,
         "Customer",
         "calc/bill",

@@ -82,7 +82,7 @@ def quote_sheets(layout: Layout, size: Size) -> None:
     grid = Groups(
         page,
         "quotes",
-        Grouping("quotes", "quotes/quote", "calc/quotes", references, NO_REFERENCE),
+        Grouping("quotes", "quote", references, NO_REFERENCE),
         size,
         "Quote",
         "calc/quote",

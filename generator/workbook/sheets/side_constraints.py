@@ -109,7 +109,7 @@ class SideSheet(CapSheet):
     def _classes(self, base: Ref | None) -> None:
         names = [None if row.unused else row.tariff_class for row in self.p.tariffs]
         by, size = (
-            Grouping("tariffs", "tariffs/class", "calc/tariffs", names, NO_CLASS),
+            Grouping("tariffs", "class", names, NO_CLASS),
             self.shape.groups["tariffs"],
         )
         grid = Groups(self, self.key, by, size, "Tariff class", "calc/class")
