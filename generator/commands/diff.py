@@ -1,7 +1,7 @@
 """`diff`: which inputs changed between two versions, and what that did."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from generator.speed import without_collection
 from generator.verification.issued import Entry, input_rows, same_input
 from generator.verification.tolerance import Tolerances, agree
 from generator.verification.verifier import verify_book
+from generator.wording import Label, labels
 from generator.workbook.layout import Layout, Value
 from generator.workbook.model import lay_out
 from generator.workbook.shape import arrange
@@ -53,9 +54,19 @@ class Diff:
     inputs: list[InputChange]
     values: list[ValueChange]
     checks: list[CheckChange]
+    # For showing the changes to people. They are no part of the JSON.
+    labels: dict[str, Label] = field(default_factory=dict, repr=False, compare=False)
+    old_report: Report | None = field(default=None, repr=False, compare=False)
+    new_report: Report | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {
+            "old_verdict": self.old_verdict,
+            "new_verdict": self.new_verdict,
+            "inputs": [*map(asdict, self.inputs)],
+            "values": [*map(asdict, self.values)],
+            "checks": [*map(asdict, self.checks)],
+        }
 
 
 def _open(path: Path) -> tuple[Layout, Report]:
@@ -115,4 +126,7 @@ def diff(old: PathLike, new: PathLike) -> Diff:
         (was, had), (now, has) = (checks_.get(name, (None, None)) for checks_ in (earlier, later))
         if (was, had) != (now, has):
             checks.append(CheckChange(*name, was, now, had, has))
-    return Diff(before.verdict, after.verdict, list(_inputs(old_layout, new_layout)), values, checks)
+    inputs = list(_inputs(old_layout, new_layout))
+    keys = {change.key for change in inputs} | {change.key for change in values}
+    named = labels(old_layout, keys) | labels(new_layout, keys)
+    return Diff(before.verdict, after.verdict, inputs, values, checks, named, before, after)

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from generator.findings import ERROR, Finding
+from generator.findings import ERROR, WARNING, Finding
 from generator.verification.engine import describe
+from generator.wording import count
 from generator.workbook.layout import Cell, Layout, Role, Strip
 from pricing_models.proposal import Proposal
 from pricing_models.rows import trim
@@ -79,13 +80,46 @@ def _gone(what: str, cell: Cell) -> Difference:
     return Difference(Finding(CODE, ERROR, str(cell), message))
 
 
-def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
-    if _identity(layout.proposal) != _identity(issued.proposal):
-        message = (
-            f"This model is for {_identity(layout.proposal)}, but the issued one is for"
-            f" {_identity(issued.proposal)}."
+def filled_in(issued: Proposal) -> Iterator[Finding]:
+    """The AER issues no proposed prices, so a model that has some may well be the distributor's own."""
+    priced = sum(row.has_price for row in (*issued.tariffs, *issued.metering)) + sum(
+        row.price is not None for row in (*issued.fees, *issued.labour)
+    )
+    if priced:
+        yield Finding(
+            "issued-filled-in",
+            WARNING,
+            None,
+            f"The model given as the issued one has proposed prices in {count(priced, 'row')}, and the AER"
+            " issues none. If it came from the distributor, it is no check of the AER's inputs. Give your own"
+            " copy of the model as it was issued.",
         )
-        yield Difference(Finding(CODE, ERROR, "Layout!A1", message))
+
+
+def same_inputs(layout: Layout, other: Layout) -> bool:
+    """As a copy has, whichever program saved it."""
+
+    def given(layout: Layout) -> dict[str, Any]:
+        return {
+            name + suffix: value
+            for name, row in input_rows(layout).items()
+            for suffix, entry in row.items()
+            if (value := entry.value) is not None
+        }
+
+    mine, theirs = given(layout), given(other)
+    return mine.keys() == theirs.keys() and all(same_input(mine[key], theirs[key]) for key in mine)
+
+
+def for_another_round(layout: Layout, issued: Layout) -> Finding | None:
+    mine, theirs = _identity(layout.proposal), _identity(issued.proposal)
+    message = f"This model is for {mine}, but the issued one is for {theirs}."
+    return None if mine == theirs else Finding(CODE, ERROR, "Layout!A1", message)
+
+
+def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
+    if other := for_another_round(layout, issued):
+        yield Difference(other)
         return
     mine, theirs = input_rows(layout), input_rows(issued)
     # A row whose code or name was changed is still in its place.

@@ -13,7 +13,7 @@ from generator.report import ALTERED, Report, build_report, digest
 from generator.verification.cells import Comparison
 from generator.verification.engine import Run
 from generator.verification.input_formulas import check_input_formulas, for_engine
-from generator.verification.issued import compare_with_issued
+from generator.verification.issued import compare_with_issued, filled_in, for_another_round, same_inputs
 from generator.verification.presentation import check_presentation, check_workbook
 from generator.verification.structure import check_additions, check_names, check_structure, displaced_cells
 from generator.workbook.layout import Cell, Layout
@@ -82,6 +82,29 @@ def _issued_findings(layout: Layout, issued: Layout, comparison: Comparison | No
     return findings
 
 
+def _not_checked(reason: str) -> Finding:
+    return replace(NOT_CHECKED, message=f"The AER's inputs were not checked, because {reason}.")
+
+
+def _against_issued(
+    model: Model, issued: Model | None, comparison: Comparison | None
+) -> tuple[bool, list[Finding]]:
+    """Whether the AER's inputs were compared, and what was found."""
+    if issued is None:
+        return False, [NOT_CHECKED]
+    if issued.sha256 == model.sha256:
+        return False, [_not_checked("the issued model is the very file being verified")]
+    if other := for_another_round(model.layout, issued.layout):
+        return False, [other]
+    if issued.reading.lost or model.reading.lost:
+        which = "the issued model" if issued.reading.lost else "this model"
+        return False, [_not_checked(f"some inputs of {which} cannot be found")]
+    warnings = list(filled_in(issued.layout.proposal))
+    if warnings and same_inputs(model.layout, issued.layout):
+        return False, [*warnings, _not_checked("the issued model is a copy of the one being verified")]
+    return True, [*warnings, *_issued_findings(model.layout, issued.layout, comparison)]
+
+
 def _with_effects(labels: dict[Cell, Finding], comparison: Comparison) -> list[Finding]:
     """A changed constant moves figures, as a changed formula does."""
     findings = []
@@ -133,21 +156,10 @@ def verify_book(
             *labels.values(),
         ]
     findings += check_workbook(book)
-    if issued is None:
-        findings.append(NOT_CHECKED)
-    elif issued.sha256 == sha256:
-        findings.append(
-            replace(
-                NOT_CHECKED,
-                message=(
-                    "The issued model is the very file being verified, so it is no check of the AER's inputs."
-                ),
-            )
-        )
-    elif comparison or not model.reading.lost:
-        findings += _issued_findings(layout, issued.layout, comparison)
+    checked, against_issued = _against_issued(model, issued, comparison)
+    findings += against_issued
     report = build_report(layout, findings, book.name, sha256, started.compared, with_needs=not moved)
-    if issued:
+    if issued and checked:
         report = replace(
             report, issued_checked=True, issued_path=issued.book.name, issued_sha256=issued.sha256
         )
