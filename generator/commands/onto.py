@@ -1,0 +1,66 @@
+"""`generate --onto`: the distributor's work on a model that the AER has issued again."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from generator.commands.loading import Loaded, sound_model
+from generator.errors import refusal
+from generator.reissue.carry import carry
+from generator.reissue.notices import Notices
+from generator.wording import account_name, dollars
+from generator.workbook.model import lay_out
+from generator.workbook.shape import SPARE_ROWS, arrange
+from pricing_models.evaluate import evaluate
+from pricing_models.proposal import Proposal
+from pricing_models.results import Results
+from pricing_models.rows import AGGREGATE, fold
+
+
+def _identity(p: Proposal) -> tuple[object, ...]:
+    return fold(p.distributor), p.year, p.determination.family, p.determination.period
+
+
+def _is_priced(p: Proposal) -> bool:
+    return any(row.has_price for row in (*p.tariffs, *p.metering)) or any(
+        service.price is not None for service in (*p.fees, *p.labour)
+    )
+
+
+def _refuse_unless_reissue(work: Proposal, issued: Proposal, path: Path) -> None:
+    if _identity(work) != _identity(issued):
+        ours, theirs = (f"{p.distributor}, {p.label()}, under {p.determination.id}" for p in (work, issued))
+        raise refusal(
+            path,
+            f"This model is for {theirs}, but the work to carry onto it is for {ours}. Give --onto the model"
+            " that the AER has issued again for the same distributor and year.",
+        )
+    if any(fold(row.confidential) == AGGREGATE for p in (work, issued) for row in p.tariffs):
+        raise refusal(path, "One of the two models is a public version. Use the one that it was made from.")
+    if _is_priced(issued) and not _is_priced(work):
+        raise refusal(
+            path,
+            "This model is filled in, and the other is not. Give your own model first, and the AER's new one"
+            " after --onto.",
+        )
+
+
+def _allowances(p: Proposal, before: Results, after: Results, notices: Notices) -> None:
+    for account in p.accounts:
+        key = f"{account}/tar"
+        if key in before.figures and key in after.figures and abs(after[key] - before[key]) >= 0.005:
+            name, was, now = account_name(account, p.determination), dollars(before[key]), dollars(after[key])
+            notices.changed(key, f"{name}: allowed revenue was {was}, and is {now}.")
+
+
+def carry_onto(loaded: Loaded, issued: Path, spare_rows: int = SPARE_ROWS) -> Loaded:
+    """The AER's inputs from `issued` and the distributor's from `loaded`, with what that changed."""
+    _, model = sound_model(issued, "taken as the new issue", complete=False)
+    work, new = loaded.proposal, model.layout.proposal
+    _refuse_unless_reissue(work, new, issued)
+    notices = Notices(new.determination)
+    p = carry(work, new, notices)
+    layout = lay_out(*arrange(p, spare_rows))
+    _allowances(p, evaluate(work), layout.results, notices)
+    cells = layout.cells_of({key for _, key in notices.found})
+    found = [replace(f, cell=str(cells[key]) if key in cells else None) for f, key in notices.found]
+    return Loaded(p, [*loaded.findings, *found], [*loaded.files, issued])

@@ -1,0 +1,1 @@
+"""Carries a distributor's work from one issue of a model onto the next."""
