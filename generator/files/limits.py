@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from generator.errors import refusal
+from generator.files.confinement import check_within
 
 MEGABYTE = 1_000_000
 LARGEST_FILE = 50 * MEGABYTE
@@ -14,6 +15,7 @@ MOST_COLUMNS = 500
 
 
 def read_file(path: Path) -> bytes:
+    check_within(path)
     try:
         if not path.is_file():
             raise refusal(
