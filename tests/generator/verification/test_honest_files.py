@@ -39,7 +39,8 @@ def test_saved_in_excels_style(tmp_path, determination):
     model = Tables.sample(determination).generate(tmp_path)
     package = excel_style(model.path)
     assert package.text(package.sheets["Tariff revenue"]).count('t="shared"') > 400
-    assert_quiet(package.save(tmp_path / "m.xlsm"), model)
+    issued = Tables.sample(determination).generate(tmp_path, "issued", prefill=True)
+    assert_quiet(package.save(tmp_path / "m.xlsm"), issued)
 
 
 def test_widths_filters_comments_and_workings_are_notes_at_most(sample, issued, tmp_path):
