@@ -1,51 +1,44 @@
 """An .xlsx or .xlsm workbook, read without running or following anything in it."""
 
 import io
+import posixpath
 import warnings
 from functools import cached_property
 from typing import Any, NamedTuple
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from generator.errors import refusal
-from generator.files.package import open_package, unless_damaged
-from generator.files.worksheet import NS, Worksheet, read_strings, read_worksheet
+from generator.files.package import open_package, refuse_other_kinds, unless_damaged
+from generator.files.styles import Style as Style
+from generator.files.styles import Stylesheet
+from generator.files.worksheet import Worksheet, read_strings, read_worksheet
 
 _DAYS_FROM_1900_TO_1904 = 1462
 
 
-class Style(NamedTuple):
-    number_format: str = "General"
-    # The text is the colour of its background, or too small to see.
-    invisible: bool = False
+class Name(NamedTuple):
+    name: str
+    target: str
+    # The sheet on which alone it holds, or None for the whole workbook.
+    sheet: str | None
 
 
-def _colour(element: Any, default: str) -> str:
-    if element is None:
-        return default
-    named = {
-        ("theme", "0"): "FFFFFF",
-        ("theme", "1"): "000000",
-        ("indexed", "9"): "FFFFFF",
-        ("indexed", "1"): "FFFFFF",
-    }
-    if element.get("rgb"):
-        return str(element.get("rgb")[-6:].upper())
-    plain = float(element.get("tint") or 0) == 0
-    return next(
-        (rgb for (kind, n), rgb in named.items() if plain and element.get(kind) == n),
-        str(sorted(element.items())),
-    )
+class Related(NamedTuple):
+    # "drawing", "chart", "table" and so on.
+    kind: str
+    part: str
 
 
 class Book:
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
+        refuse_other_kinds(data, name)
         self.archive = open_package(data, name)
-        if "xl/workbook.bin" in self.archive.namelist():
-            raise refusal(name, "A model cannot be read from a binary workbook (.xlsb). Save it as .xlsx.")
+        self._spelt = {part.lower(): part for part in self.archive.namelist()}
         with unless_damaged(name), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             reader: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
@@ -64,10 +57,14 @@ class Book:
                 name, "The workbook has two sheets of one name. Open it in Excel and save it again."
             )
         self.calculation = reader.wb.calculation
+        self.shows_tabs = all(view.showSheetTabs is not False for view in reader.wb.views)
         self.date_offset = _DAYS_FROM_1900_TO_1904 if reader.wb.epoch.year == 1904 else 0
-        self.defined_names: list[tuple[str, str]] = [
-            (n.name, n.attr_text or "") for n in reader.parser.defined_names.definedName
+        titles = dict(enumerate(sheet.name for sheet in reader.parser.sheets))
+        self.names = [
+            Name(n.name, n.attr_text or "", titles.get(n.localSheetId))
+            for n in reader.parser.defined_names.definedName
         ]
+        self.defined_names: list[tuple[str, str]] = [(n.name, n.target) for n in self.names]
         self._parts = {
             sheet.name: relation.target for sheet, relation in found if relation.Type.endswith("/worksheet")
         }
@@ -89,40 +86,36 @@ class Book:
     def has_part(self, fragment: str) -> bool:
         return any(fragment in part.lower() for part in self.archive.namelist())
 
+    def part(self, name: str | None) -> Element:
+        """A part other than a sheet, as XML. One that is not there is empty."""
+        found = self._spelt.get((name or "").lower())
+        with unless_damaged(self.name):
+            root: Element = fromstring(self.archive.read(found) if found else "<none/>")
+        return root
+
+    def related(self, part: str) -> dict[str, Related]:
+        """The parts of this file that one leads to, by the ids that it uses for them."""
+        folder, file = posixpath.split(part)
+        found = {}
+        for link in self.part(posixpath.join(folder, "_rels", f"{file}.rels")):
+            target = posixpath.normpath(posixpath.join("/", folder, unquote(link.get("Target", ""))))
+            # Excel finds a part whatever the case of its name.
+            if link.get("TargetMode") != "External" and (name := self._spelt.get(target.lower().lstrip("/"))):
+                found[link.get("Id", "")] = Related(link.get("Type", "").rpartition("/")[2], name)
+        return found
+
+    def related_to_sheet(self, name: str) -> dict[str, Related]:
+        return self.related(self._parts[name]) if name in self._parts else {}
+
     def style(self, number: int) -> Style:
-        return self._styles[number] if 0 <= number < len(self._styles) else Style()
+        styles = self.stylesheet.cells
+        return styles[number] if 0 <= number < len(styles) else Style()
 
-    @cached_property
+    @property
     def conditional_styles(self) -> list[Style]:
-        with unless_damaged(self.name):
-            styles = []
-            for style in self._stylesheet.findall(f"{NS}dxfs/{NS}dxf"):
-                code = style.find(f"{NS}numFmt")
-                font = _colour(style.find(f"{NS}font/{NS}color"), "unset")
-                fill = _colour(style.find(f"{NS}fill/{NS}patternFill/{NS}bgColor"), "FFFFFF")
-                styles.append(Style("General" if code is None else code.get("formatCode", ""), font == fill))
-            return styles
+        return self.stylesheet.conditional
 
     @cached_property
-    def _stylesheet(self) -> Any:
-        return fromstring(
-            self.archive.read(self._shared["styles"]) if "styles" in self._shared else "<none/>"
-        )
-
-    @cached_property
-    def _styles(self) -> list[Style]:
+    def stylesheet(self) -> Stylesheet:
         with unless_damaged(self.name):
-            root = self._stylesheet
-            formats = BUILTIN_FORMATS | {
-                int(f.get("numFmtId")): f.get("formatCode") for f in root.findall(f"{NS}numFmts/{NS}numFmt")
-            }
-            fonts, fills = root.findall(f"{NS}fonts/{NS}font"), root.findall(f"{NS}fills/{NS}fill")
-            styles = []
-            for style in root.findall(f"{NS}cellXfs/{NS}xf"):
-                font, fill = fonts[int(style.get("fontId", 0))], fills[int(style.get("fillId", 0))]
-                solid = fill.find(f"{NS}patternFill[@patternType='solid']/{NS}fgColor")
-                size = font.find(f"{NS}sz")
-                tiny = size is not None and float(size.get("val")) < 4
-                unseen = tiny or _colour(font.find(f"{NS}color"), "000000") == _colour(solid, "FFFFFF")
-                styles.append(Style(formats.get(int(style.get("numFmtId", 0)), "General"), unseen))
-            return styles
+            return Stylesheet(self.part(self._shared.get("styles")), self.part(self._shared.get("theme")))

@@ -18,6 +18,15 @@ _SMALL = 4 * limits.MOST_FORMULAS
 _LARGEST_SIDE_PART = 500_000
 _FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
 _RESAVE = "Open it in Excel and save it as an Excel Workbook (.xlsx)"
+_ZIPPED_KINDS = {
+    "xl/workbook.bin": "an Excel Binary Workbook (.xlsb)",
+    "content.xml": "an OpenDocument spreadsheet (.ods)",
+    "Index/Document.iwa": "a Numbers spreadsheet (.numbers)",
+}
+_FLAT_KINDS = {
+    b"application/vnd.oasis.opendocument.spreadsheet": "a flat OpenDocument spreadsheet (.fods)",
+    b"urn:schemas-microsoft-com:office:spreadsheet": "an XML Spreadsheet 2003 (.xml)",
+}
 
 
 class _RootReached(Exception):
@@ -52,6 +61,29 @@ def unless_damaged(name: str) -> Iterator[None]:
 
 def is_encrypted(data: bytes) -> bool:
     return data.startswith(OLE_SIGNATURE) and "EncryptedPackage".encode("utf-16-le") in data
+
+
+def _other_kind(data: bytes) -> str | None:
+    if data.startswith(OLE_SIGNATURE):
+        is_workbook = any(stream.encode("utf-16-le") in data for stream in ("Workbook\0", "Book\0"))
+        return "an Excel 97-2003 workbook (.xls)" if is_workbook else None
+    if not data.startswith(b"PK"):
+        return next((kind for mark, kind in _FLAT_KINDS.items() if mark in data[:20_000]), None)
+    with suppress(zipfile.BadZipFile, OSError, RuntimeError, ValueError):
+        parts = zipfile.ZipFile(io.BytesIO(data)).namelist()
+        if "xl/workbook.xml" not in parts or "xl/workbook.bin" in parts:
+            return next((kind for part, kind in _ZIPPED_KINDS.items() if part in parts), None)
+    return None
+
+
+def refuse_other_kinds(data: bytes, name: str) -> None:
+    """Says what a spreadsheet was saved as, if a model cannot be read from that. Its name plays no part."""
+    if not is_encrypted(data) and (kind := _other_kind(data)):
+        raise refusal(
+            name,
+            f"This file was saved as {kind}, which cannot be read as a model. Open it, choose Save As, and"
+            " save it as an Excel Workbook (.xlsx). Changing the end of its name is not enough.",
+        )
 
 
 def _check_prolog(archive: zipfile.ZipFile, part: str, name: str) -> None:
@@ -140,3 +172,20 @@ def open_package(data: bytes, name: str) -> zipfile.ZipFile:
         if size > _SMALL:
             _check_counts(archive, name)
     return archive
+
+
+def malformed_parts(data: bytes) -> Iterator[str]:
+    """What is wrong with each XML part that is not well formed. Only for a file that this program wrote."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in archive.namelist():
+            if not part.endswith((".xml", ".rels", ".vml")):
+                continue
+            # With no handlers, the parser builds nothing.
+            parser = expat.ParserCreate()
+            try:
+                with archive.open(part) as stream:
+                    while chunk := stream.read(CHUNK):
+                        parser.Parse(chunk)
+                parser.Parse(b"", True)
+            except expat.ExpatError as error:
+                yield f"{part}: {error}"
