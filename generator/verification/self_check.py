@@ -1,20 +1,27 @@
-"""Before a new model is kept, its formulas must give what Python gave."""
+"""Before a new model is kept, its file must be well formed and its formulas must give what Python gave."""
 
 from generator.errors import SelfCheckError
+from generator.files.package import malformed_parts
 from generator.verification.engine import Engine, describe, strips_with
 from generator.verification.tolerance import Tolerances
 from generator.workbook.layout import Layout
 
 
+def _stop_for(faults: list[str], reason: str) -> None:
+    if faults:
+        raise SelfCheckError(
+            f"The model was not written, because {reason}. This is a fault in aer-pricing: please report it,"
+            " with the inputs.\n" + "\n".join(faults[:10])
+        )
+
+
 def self_check(layout: Layout, data: bytes) -> None:
+    # The engine's reader passes over faults for which Excel would refuse the file.
+    _stop_for(list(malformed_parts(data)), "its file is not well formed, and Excel could not open it")
     tolerances, values = Tolerances(layout), Engine.of_file(data, layout).recalculate(layout)
     wrong = [
         f"{strip.cell(at)}: the formula gives {describe(found[at])}, and Python {describe(strip.values[at])}"
         for strip, found in strips_with(layout, values)
         for at in tolerances.differing(strip, found)
     ]
-    if wrong:
-        raise SelfCheckError(
-            f"The model was not written, because {len(wrong)} of its formulas disagree with Python. This is a"
-            " fault in aer-pricing: please report it, with the inputs.\n" + "\n".join(wrong[:10])
-        )
+    _stop_for(wrong, f"{len(wrong)} of its formulas disagree with Python")
