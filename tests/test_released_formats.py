@@ -1,11 +1,15 @@
 """Models and tables that were made with layout version 1 must open in every later release."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 import generator
 from generator.commands.loading import load
+from generator.workbook.model import lay_out
+from generator.workbook.sheets.record import read_shape
+from tests.support import fingerprints
 from tests.support.tables import DETERMINATIONS, codes
 
 FIXTURES = Path(__file__).with_name("fixtures") / "layout-1"
@@ -31,3 +35,14 @@ def test_a_stored_model_is_checked_against_the_one_issued():
     empty = generator.verify(issued)
     assert (empty.verdict, empty.compared_cells) == ("incomplete", empty.formula_cells)
     assert generator.verify(FIXTURES / "vic-2026-31.xlsx", issued=issued).verdict == "compliant"
+
+
+PINNED = json.loads((FIXTURES / fingerprints.FINGERPRINTS).read_text(encoding="utf-8"))
+STORED = fingerprints.stored(FIXTURES)
+
+
+@pytest.mark.parametrize("name", PINNED)
+def test_the_cells_of_layout_1_have_not_drifted(name):
+    shape = read_shape(STORED[name]["entries"])
+    layout = lay_out(fingerprints.restored(shape, STORED[name]["rows"]), shape)
+    assert fingerprints.drifted(fingerprints.fingerprint(layout), PINNED[name]) == []
