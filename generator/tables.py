@@ -12,6 +12,7 @@ from pricing_models.rows import (
     QUOTE_KINDS,
     Assignment,
     BillLine,
+    ClassCosts,
     Component,
     QuoteLine,
     Row,
@@ -24,6 +25,10 @@ MOST_ROWS = 20_000
 # Excel cannot look up a key of more than 255 characters, and some keys join two names.
 LONGEST_NAME = 100
 LONGEST_TEXT = 8_000
+
+
+def _attribute(column: str) -> str:
+    return "tariff_class" if column == "class" else column
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Column:
 
     @property
     def attribute(self) -> str:
-        return "tariff_class" if self.name == "class" else self.name
+        return _attribute(self.name)
 
     @property
     def is_text(self) -> bool:
@@ -70,7 +75,7 @@ class Table:
         return next(column for column in self.columns if column.name == name)
 
     def key_of(self, row: Any) -> str:
-        return "/".join(trim(getattr(row, name)) for name in self.key)
+        return "/".join(trim(getattr(row, _attribute(name))) for name in self.key)
 
 
 def _amount(name: str, title: str, measure: Measure, *synonyms: str, aer: bool = False) -> Column:
@@ -100,6 +105,11 @@ COMPONENT = Column(
 )
 QUANTITY = _amount("quantity", "Quantity", Measure.QUANTITY, "qty", "volume", "forecast quantity")
 PRIOR_QUANTITY = _amount("prior_quantity", "Prior quantity", Measure.QUANTITY, "prior qty", "prior volume")
+# The AER's record of earlier years, against which a distributor's forecasts are queried.
+EARLIER_QUANTITIES = (
+    _amount("audited_quantity", "Audited quantity", Measure.QUANTITY, aer=True),
+    _amount("approved_quantity", "Approved quantity", Measure.QUANTITY, aer=True),
+)
 PRICE = Column("price", "Price", Measure.PRICE, synonyms=("proposed price", "rate"))
 LABOUR_CODE, HOURS = Column("labour_code", "Labour code"), _amount("hours", "Hours", Measure.FACTOR)
 CAPS = (
@@ -127,7 +137,10 @@ _TABLES = (
             Column("prior_periods", "Prior periods", Measure.FACTOR, least=0),
             PRIOR_QUANTITY,
             *_prices("prior_", "Prior ", aer=True),
-            _amount("audited_quantity", "Audited quantity", Measure.QUANTITY, aer=True),
+            *EARLIER_QUANTITIES,
+            _amount("approved_periods", "Approved periods", Measure.FACTOR, aer=True),
+            Column("indicative", "Indicative price", Measure.PRICE, True, ("indicative network price",)),
+            Column("trial", "Trial", aer=True, synonyms=("trial tariff",), choices=YES_NO),
             Column("confidential", "Confidential", choices=(*YES_NO, AGGREGATE), remark=True),
             FIXED,
             SOURCE,
@@ -136,6 +149,20 @@ _TABLES = (
         key=("code", "component"),
         group=("class", "tariff classes"),
         own=("component", "unit"),
+    ),
+    Table(
+        "classes",
+        "Classes",
+        "The avoidable and stand-alone cost of each tariff class, in dollars for the year",
+        ClassCosts,
+        (
+            CLASS,
+            Column("avoidable_cost", "Avoidable cost", Measure.DOLLARS, synonyms=("avoidable",), least=0),
+            Column("standalone_cost", "Stand-alone cost", Measure.DOLLARS, synonyms=("standalone",), least=0),
+            COMMENT,
+        ),
+        key=("class",),
+        own=("avoidable_cost",),
     ),
     Table(
         "metering",
@@ -150,6 +177,7 @@ _TABLES = (
             PRICE,
             PRIOR_QUANTITY,
             Column("prior_price", "Prior price", Measure.PRICE, aer=True),
+            *EARLIER_QUANTITIES,
             FIXED,
             SOURCE,
             COMMENT,
@@ -249,6 +277,8 @@ _TABLES = (
 TABLES = {table.name: table for table in _TABLES}
 TABLE_NAMES = ("proposal", "cpi", "annual", *TABLES)
 _PARTICULAR = frozenset().union(*(determination.columns for determination in DETERMINATIONS.values()))
+# Any determination may give it. One that lists it has a rule that needs it.
+_PARTICULAR -= {"tariffs/audited_quantity"}
 
 
 def columns_of(

@@ -6,15 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from pricing_models.items import Item
+from pricing_models.results import Results
 from pricing_models.units import Measure
 from pricing_models.years import Calendar, Quarter
-
-if TYPE_CHECKING:
-    from pricing_models.proposal import Proposal
-    from pricing_models.results import Results
 
 
 class Interest(Enum):
@@ -78,6 +75,24 @@ COMMON_FIELDS = (
     Setting("distributor", "Distributor"),
     Setting("version", "Version of this proposal", Measure.COUNT, 1.0, aer=False),
 )
+# The Rules give no number for a material difference. Distributors have used 10% and 15%.
+INDICATIVE_THRESHOLD = Setting(
+    "indicative_threshold", "Material difference from an indicative price", Measure.RATE, 0.1,
+    clause="NER 6.18.2(b)(7A)",
+)  # fmt: skip
+TRIAL_FIELDS = (
+    Setting("trial_limit", "Limit on each trial tariff", Measure.RATE, 0.01, clause="NER 6.18.1C(a)"),
+    Setting("trial_total_limit", "Limit on all trial tariffs", Measure.RATE, 0.05, clause="NER 6.18.1C(a)"),
+)
+# Tests that the National Electricity Rules set, whatever the determination.
+RULES_CLAUSES = {
+    "trial-tariff": "NER 6.18.1C(a)",
+    "trial-total": "NER 6.18.1C(a)",
+    "avoidable-cost": "NER 6.18.5(e)",
+    "standalone-cost": "NER 6.18.5(e)",
+    "class-revenue": "NER 6.18.2(b)(4)",
+    "indicative": INDICATIVE_THRESHOLD.clause,
+}
 WITHHELD_BREACHES = Setting(
     "withheld_breaches", "Breaches among records withheld from this public version", Measure.COUNT, aer=False
 )
@@ -105,7 +120,8 @@ class Determination:
     items: tuple[Item, ...]
     # Input tables beyond proposal, cpi and annual.
     tables: tuple[str, ...]
-    apply: Callable[[Proposal, Results], None]
+    # It takes a Proposal, which holds its determination and so cannot be named here.
+    apply: Callable[[Any, Results], None]
     # The clause behind each check code, or behind "<code> <account or table>" where that differs.
     clauses: Mapping[str, str]
     # The determination whose formulae this one uses.
@@ -119,7 +135,7 @@ class Determination:
     cap_places: int | None = None
     notice: Notice | None = None
     # Next year's amounts that follow from this year's results, by account and item.
-    carries: Callable[[Proposal, Results], Mapping[tuple[str, str], Mapping[int, float]]] = lambda p, r: {}
+    carries: Callable[[Any, Results], Mapping[tuple[str, str], Mapping[int, float]]] = lambda p, r: {}
 
     def account(self, id: str) -> Account:
         return next(account for account in self.accounts if account.id == id)
@@ -131,7 +147,8 @@ class Determination:
         return [item for item in self.items if account in item.accounts]
 
     def clause(self, code: str, subject: str = "") -> str:
-        return self.clauses.get(f"{code} {subject.partition('/')[0]}") or self.clauses[code]
+        particular = self.clauses.get(f"{code} {subject.partition('/')[0]}")
+        return particular or RULES_CLAUSES.get(code) or self.clauses[code]
 
     def has_setting(self, name: str) -> bool:
         return any(setting.name == name for setting in self.fields + self.constants)

@@ -163,3 +163,11 @@ def revenue(*accounts: str, first: int = 0) -> Item:
 EXPENDITURE = Item(
     "expenditure", "Expenditure", ("dppc", "jsa"), every_year, every_year, itemised=True, aer_until=-2
 )
+
+
+def forecast_as_approved(name: str, label: str, *accounts: str) -> Item:
+    """What was forecast for t-1 when it was priced. No rule uses it: estimates are queried against it."""
+    return Item(f"approved_{name}", f"{label}, as forecast when approved", accounts, prior_year, once=True)
+
+
+APPROVED_EXPENDITURE = forecast_as_approved("expenditure", "Total expenditure", "dppc", "jsa")

@@ -9,6 +9,7 @@ from typing import Any
 from pricing_models.determination import (
     ASSIGNMENT_FIELDS,
     COMMON_FIELDS,
+    INDICATIVE_THRESHOLD,
     WITHHELD_BREACHES,
     Determination,
     Setting,
@@ -19,6 +20,7 @@ from pricing_models.rows import (
     PRICE_COLUMNS,
     Assignment,
     BillLine,
+    ClassCosts,
     Component,
     Field,
     IndexNumber,
@@ -31,7 +33,8 @@ from pricing_models.rows import (
 
 def known_fields(determination: Determination) -> dict[str, Setting]:
     notices = ASSIGNMENT_FIELDS if determination.notice else ()
-    return {s.name: s for s in (*COMMON_FIELDS, *determination.fields, *notices, WITHHELD_BREACHES)}
+    settings = (*COMMON_FIELDS, *determination.fields, INDICATIVE_THRESHOLD, *notices, WITHHELD_BREACHES)
+    return {setting.name: setting for setting in settings}
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Proposal:
     quotes: Sequence[QuoteLine] = ()
     bills: Sequence[BillLine] = ()
     assignments: Sequence[Assignment] = ()
+    classes: Sequence[ClassCosts] = ()
 
     @property
     def is_first_year(self) -> bool:
@@ -85,7 +89,12 @@ class Proposal:
         for constant in self.determination.constants:
             if constant.name == name:
                 return constant.default
-        return next((field.value for field in self.fields if field.name == name), None)
+        for field in self.fields:
+            if field.name == name:
+                return field.value
+        # A model that was made before a field existed has its default.
+        setting = known_fields(self.determination).get(name)
+        return setting.default if setting else None
 
     def text(self, name: str) -> str:
         value = self.field(name)

@@ -88,8 +88,16 @@ class Component(Row):
     prior_jsa: float | None = None
     prior_price: float | None = None
     audited_quantity: float | None = None
+    approved_quantity: float | None = None
+    approved_periods: float | None = None
+    indicative: float | None = None
+    trial: str = ""
     confidential: str = ""
     fixed: str = ""
+
+    @property
+    def is_trial(self) -> bool:
+        return bool(self.trial) and fold(self.trial) == "yes"
 
     @property
     def has_prior_price(self) -> bool:
@@ -98,6 +106,15 @@ class Component(Row):
     @property
     def has_price(self) -> bool:
         return not (self.duos is None and self.dppc is None and self.jsa is None and self.price is None)
+
+
+@dataclass(slots=True, kw_only=True)
+class ClassCosts(Row):
+    """The bounds on a tariff class's distribution revenue, in dollars."""
+
+    tariff_class: str = ""
+    avoidable_cost: float | None = None
+    standalone_cost: float | None = None
 
 
 @dataclass(slots=True, kw_only=True)

@@ -14,6 +14,12 @@ class Quarter(NamedTuple):
     def __str__(self) -> str:
         return f"{MONTHS[self.month - 1]} {self.year}"
 
+    @classmethod
+    def named(cls, name: str) -> "Quarter":
+        """The inverse of `str`."""
+        month, year = name.split(" ")
+        return cls(int(year), 3 + 3 * MONTHS[2::3].index(month))
+
 
 class Calendar(Enum):
     """The value is the month in which the regulatory year starts."""
@@ -23,6 +29,13 @@ class Calendar(Enum):
 
     def label(self, year: int) -> str:
         return str(year) if self is Calendar.CALENDAR else f"{year}-{(year + 1) % 100:02}"
+
+    def year_of(self, label: str) -> int:
+        """The inverse of `label`."""
+        year = int(label[:4])
+        if self.label(year) != label or not 2000 <= year < 2100:
+            raise ValueError(label)
+        return year
 
     def days(self, year: int) -> int:
         return (date(year + 1, self.value, 1) - date(year, self.value, 1)).days

@@ -76,7 +76,7 @@ def _cells(p: Proposal, table: Table) -> Iterator[Fault]:
     seen = set()
     for at, row in enumerate(rows if table.key and table.name != "assignments" else ()):
         key = fold(table.key_of(row))
-        if key in seen and all(trim(getattr(row, name)) for name in table.key):
+        if key in seen and all(trim(getattr(row, table.column(name).attribute)) for name in table.key):
             yield Fault(
                 table.name,
                 at,
@@ -85,7 +85,7 @@ def _cells(p: Proposal, table: Table) -> Iterator[Fault]:
                 f" it its own {table.key[-1]}.",
             )
         seen.add(key)
-        if row.fixed and not fixed_prices(row) <= {ALL_PRICES, *price_columns(table.name)}:
+        if getattr(row, "fixed", "") and not fixed_prices(row) <= {ALL_PRICES, *price_columns(table.name)}:
             yield Fault(
                 table.name,
                 at,

@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from generator.workbook.formula import MISSING_TEXT, NOT_APPLICABLE_TEXT, Expr, Ref
+from generator.workbook.shape import Shape
 from pricing_models.proposal import Proposal
 from pricing_models.results import Check, Results
 from pricing_models.units import Measure
@@ -154,6 +155,7 @@ class Need(NamedTuple):
 class Layout:
     proposal: Proposal
     results: Results
+    shape: Shape
     sheets: dict[str, Sheet] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
     # Second keys for places, which may not have been laid out yet.

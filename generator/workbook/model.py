@@ -105,7 +105,7 @@ def _frame(layout: Layout, sheet: Sheet) -> None:
 
 def lay_out(p: Proposal, shape: Shape) -> Layout:
     """Every cell of the model, each formula with the value that Python's rules give it."""
-    layout = Layout(p, evaluate(p))
+    layout = Layout(p, evaluate(p), shape)
     inputs.proposal_sheet(layout)
     inputs.cpi_sheet(layout)
     if p.annual:

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from generator.tables import MOST_ROWS, TABLES
+from generator.tables import MOST_ROWS, TABLES, Column, columns_of
+from generator.workbook.released.inputs import absent_inputs
 from pricing_models.determination import Determination
 from pricing_models.items import Item
-from pricing_models.proposal import Proposal
+from pricing_models.proposal import Proposal, known_fields
 from pricing_models.rows import Component, Field, IndexNumber, Line, Row, first_of_each, fold
 from pricing_models.years import Quarter
 
-LAYOUT_VERSION = 1
+LAYOUT_VERSION = 2
 SPARE_ROWS = 20
 MOST_SPARE_GROUPS = 200
 
@@ -39,15 +40,24 @@ class Shape:
     groups: Mapping[str, Size]
     # Lines of each itemised item, as "<account>/<item>".
     lines: Mapping[str, Size]
-    # How many rows apart two components of one tariff stand, at most, outside the spare rows.
-    reach: int
+    # In layout 1, how many rows apart two components of one tariff stand, at most.
+    reach: int = 0
+    version: int = LAYOUT_VERSION
+
+    def columns(self, table: str) -> list[Column]:
+        """The columns of an input table, as this model has them."""
+        absent = absent_inputs(self.version, self.determination)
+        columns = columns_of(TABLES[table], self.determination, self.accounts)
+        return [column for column in columns if f"{table}/{column.name}" not in absent]
 
     def blank(self) -> Proposal:
         """A proposal with a row for every row of the model, and nothing in any of them."""
         p = Proposal(self.determination, self.year, self.accounts, tuple(self.tables))
+        absent = absent_inputs(self.version, self.determination)
         annual = [
             Line(account=account, item=item.name, added=added, unused=added)
             for account, item in annual_items(p, self.years)
+            if f"annual/{item.name}" not in absent
             for added in _spare_flags(self.lines[f"{account}/{item.name}"] if item.itemised else Size(1))
         ]
         rows: dict[str, Any] = {
@@ -74,7 +84,7 @@ def _spare_counts(table: str, spare_rows: int) -> tuple[int, int]:
     """Spare rows, and spare lines for the groups that they may bring."""
     some = max(min(spare_rows, 5), spare_rows // 4)
     counts = {"tariffs": (spare_rows, some), "quotes": (spare_rows, (spare_rows + 1) // 2)}
-    counts |= {"bills": (spare_rows, some), "assignments": (spare_rows, 0)}
+    counts |= {"bills": (spare_rows, some), "assignments": (spare_rows, 0), "classes": (some, 0)}
     counts |= {
         "metering": (min(spare_rows, 2), 0),
         "annual": (min(max(min(spare_rows, 3), spare_rows // 10), MOST_SPARE_GROUPS), 0),
@@ -98,8 +108,21 @@ def _reach(rows: Sequence[Component]) -> int:
     return max((at - firsts[fold(code)] for at, code in enumerate(codes) if code is not None), default=0)
 
 
+def _with_every_input(p: Proposal) -> Proposal:
+    """A place for cost bounds, and the AER's fields that an earlier layout did not have."""
+    given = {field.name: field for field in p.fields}
+    fields = [
+        given.get(name) or Field(name=name, value=setting.default)
+        for name, setting in known_fields(p.determination).items()
+        if name in given or setting.aer
+    ]
+    held = {*p.tables, *(["classes"] if "tariffs" in p.tables else [])}
+    return replace(p, fields=fields, tables=tuple(name for name in TABLES if name in held))
+
+
 def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]:
     """Puts a proposal's rows in the model's order, with a line for every item and spare rows."""
+    p = _with_every_input(p)
     wanted = [p.year, *p.accounts.values(), *(year for line in p.annual for year in line.amounts)]
     for account in p.accounts:
         span = p.span(account)
@@ -120,9 +143,13 @@ def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]
             lines[f"{account}/{item.name}"] = size
 
     arranged: dict[str, Any] = {}
-    tables, groups = {}, {}
+    tables, groups = dict[str, Size](), dict[str, Size]()
     for name in p.tables:
         table, (spare, spare_groups) = TABLES[name], _spare_counts(name, spare_rows)
+        if name == "classes" and spare_rows:
+            spare += (
+                max(0, groups["tariffs"].filled - sum(not row.unused for row in p.classes)) if groups else 0
+            )
         arranged[name], tables[name] = _sized(p.rows(name), table.row(), spare)
         if table.group:
             attribute = table.column(table.group[0]).attribute

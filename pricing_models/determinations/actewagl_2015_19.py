@@ -241,8 +241,9 @@ DETERMINATION = Determination(
             revenue_sign=-1,
         ),
         items.EXPENDITURE,
+        items.APPROVED_EXPENDITURE,
     ),
-    tables=("tariffs", "bills", "assignments"),
+    tables=("tariffs", "classes", "bills", "assignments"),
     columns=frozenset({"tariffs/audited_quantity"}),
     fields=(CLOSING_TOLERANCE,),
     constants=(

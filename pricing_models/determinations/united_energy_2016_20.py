@@ -157,8 +157,9 @@ DETERMINATION = Determination(
         items.revenue("scs", "dppc", "jsa"),
         items.revenue("metering", first=2016),
         items.EXPENDITURE,
+        items.APPROVED_EXPENDITURE,
     ),
-    tables=("tariffs", "metering", "fees", "bills"),
+    tables=("tariffs", "classes", "metering", "fees", "bills"),
     fields=(CLOSING_TOLERANCE,),
     apply=apply,
     clauses={

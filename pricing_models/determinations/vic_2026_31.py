@@ -5,7 +5,15 @@ from dataclasses import replace
 
 from pricing_models import items
 from pricing_models.account import bring_forward, close, pass_on, wacc
-from pricing_models.determination import SIDE_THRESHOLD, YES_NO, Account, Determination, Setting, Term
+from pricing_models.determination import (
+    SIDE_THRESHOLD,
+    TRIAL_FIELDS,
+    YES_NO,
+    Account,
+    Determination,
+    Setting,
+    Term,
+)
 from pricing_models.items import Item, every_year
 from pricing_models.missing import nil, ratio
 from pricing_models.proposal import Proposal
@@ -219,9 +227,12 @@ DETERMINATION = Determination(
             revenue_sign=-1,
         ),
         items.EXPENDITURE,
+        items.APPROVED_EXPENDITURE,
+        items.forecast_as_approved("cross_boundary", "Cross-boundary revenue", "dppc"),
+        items.forecast_as_approved("subsidy", "Scheme subsidies", "jsa"),
         Item("adjustment", "Adjustment to the account", ALL, every_year, symbol="I"),
     ),
-    tables=("tariffs", "metering", "fees", "labour", "quotes", "bills"),
+    tables=("tariffs", "classes", "metering", "fees", "labour", "quotes", "bills"),
     columns=frozenset(
         f"fees/{column}"
         for column in (
@@ -235,8 +246,12 @@ DETERMINATION = Determination(
             "materials",
             "taxable_capital",
         )
+    )
+    | {"tariffs/trial"},
+    fields=(
+        Setting("jsa_ceased", "Jurisdictional schemes have ceased", default="no", choices=YES_NO),
+        *TRIAL_FIELDS,
     ),
-    fields=(Setting("jsa_ceased", "Jurisdictional schemes have ceased", default="no", choices=YES_NO),),
     constants=(*SETTINGS, MATERIALITY),
     cap_places=2,
     apply=apply,

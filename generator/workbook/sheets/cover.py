@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from generator.workbook.formula import COUNTIF, HYPERLINK, IF, INDEX, ISNUMBER, MATCH, TRIM, col, ref
 from generator.workbook.kit import HEADER_ROW, Page
 from generator.workbook.layout import Layout, Role, Sheet, quoted
-from generator.workbook.shape import LAYOUT_VERSION
 from generator.workbook.sheets.compliance import VERDICT, overall
 from pricing_models.rows import trim
 from pricing_models.units import Measure
@@ -44,7 +43,10 @@ def _facts(page: Page) -> None:
     fact("Determination", determination.title)
     if determination.standing:
         fact("Standing", determination.standing)
-    fact("Made by", f"aer-pricing, layout version {LAYOUT_VERSION}. This is not the AER's own model.")
+    fact(
+        "Made by",
+        f"aer-pricing, layout version {page.layout.shape.version}. This is not the AER's own model.",
+    )
     page.gap()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from generator.tables import COMMENT, SOURCE, TABLES, Column, Table, columns_of, price_columns
+from generator.tables import COMMENT, SOURCE, TABLES, Column, Table, price_columns
 from generator.workbook.formula import IF, ISNUMBER, Expr, Ref, col, ref
 from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout, Need, Place, Role, Value
@@ -171,7 +171,7 @@ def row_names(table: Table, rows: Sequence[Row]) -> list[str]:
 
 def table_sheet(layout: Layout, name: str) -> None:
     p, table = layout.proposal, TABLES[name]
-    rows, columns = p.rows(name), columns_of(table, p.determination, p.accounts)
+    rows, columns = p.rows(name), layout.shape.columns(name)
     freeze = FIRST_COLUMN + (2 if name == "tariffs" else 1)
     grid = input_page(layout, name, table.sheet, table.about, row_names(table, rows), freeze)
     formula, needs = row_needs(layout, name)
@@ -192,6 +192,5 @@ def table_sheet(layout: Layout, name: str) -> None:
 
 def substance(layout: Layout, name: str) -> Expr:
     """The cells of an input row that make it a used one."""
-    p = layout.proposal
-    columns = [c for c in columns_of(TABLES[name], p.determination, p.accounts) if not c.remark]
+    columns = [c for c in layout.shape.columns(name) if not c.remark]
     return col(f"{name}/{columns[0].name}").to(col(f"{name}/{columns[-1].name}"))

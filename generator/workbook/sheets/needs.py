@@ -118,6 +118,7 @@ def _assignment_tests(layout: Layout, table: str) -> list[Test]:
 
 _TESTS = {
     "tariffs": _tariff_tests,
+    "classes": lambda layout, table: [],
     "metering": _tariff_tests,
     "fees": _service_tests,
     "labour": _service_tests,

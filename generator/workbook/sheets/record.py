@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from generator.inputs.parse import parse_quarter, parse_year
 from generator.tables import MOST_ROWS, TABLES
 from generator.workbook.kit import Page
 from generator.workbook.layout import Layout
@@ -10,6 +9,7 @@ from generator.workbook.shape import LAYOUT_VERSION, Shape, Size
 from pricing_models.determinations import DETERMINATIONS
 from pricing_models.determinations.vic_2026_31 import later_period
 from pricing_models.proposal import known_fields
+from pricing_models.years import Calendar, Quarter
 
 SHEET = "Layout"
 VERSION = "aer-pricing layout version"
@@ -20,7 +20,7 @@ MOST_YEARS = 40
 
 def _entries(shape: Shape) -> Iterator[tuple[str, str]]:
     determination, label = shape.determination, shape.determination.calendar.label
-    yield VERSION, str(LAYOUT_VERSION)
+    yield VERSION, str(shape.version)
     yield "Determination", determination.id
     if determination.id not in DETERMINATIONS:
         yield "Title", determination.title
@@ -53,7 +53,7 @@ def read_shape(entries: Mapping[str, str]) -> Shape:
     id = entries["Determination"]
     determination = DETERMINATIONS.get(id)
     if determination is None:
-        first = parse_year(entries["First year"], DETERMINATIONS["vic-2026-31"].calendar)
+        first = Calendar.FINANCIAL.year_of(entries["First year"])
         determination = later_period(id, entries["Title"], first, int(entries["CPI month"]))
     calendar = determination.calendar
 
@@ -71,23 +71,25 @@ def read_shape(entries: Mapping[str, str]) -> Shape:
             raise ValueError("a size is out of range")
         return found
 
-    year = parse_year(entries["Year"], calendar)
-    first, last = (parse_year(text, calendar) for text in entries["Annual columns"].split(" to "))
-    accounts = {name: parse_year(text, calendar) for name, text in under("Account from").items()}
+    year = calendar.year_of(entries["Year"])
+    first, last = (calendar.year_of(text) for text in entries["Annual columns"].split(" to "))
+    accounts = {name: calendar.year_of(text) for name, text in under("Account from").items()}
     shape = Shape(
         determination,
         year,
         accounts,
         entries["Fields"].split(", "),
-        [parse_quarter(text) for text in entries["CPI quarters"].split(", ")],
+        [Quarter.named(text) for text in entries["CPI quarters"].split(", ")],
         range(first, last + 1),
         sizes("Rows"),
         sizes("Groups"),
         sizes("Lines"),
         int(entries["Rows between the components of a tariff"]),
+        int(entries[VERSION]),
     )
     if not (
-        year in determination.period
+        1 <= shape.version <= LAYOUT_VERSION
+        and year in determination.period
         and year in shape.years
         and 0 <= shape.reach <= LARGEST_TABLE
         and len(shape.years) <= MOST_YEARS

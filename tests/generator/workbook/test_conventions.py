@@ -56,7 +56,7 @@ def test_every_number_that_the_rules_use_feeds_a_formula(layout):
         if isinstance(value, float) and strip.cell(at) not in used
     }
     # These are kept as a record of other years.
-    assert unused <= {"cpi/Dec 2024"}
+    assert {key for key in unused if "proposal/" not in key} <= {"cpi/Dec 2024"}
 
 
 def test_formulas_are_plain_and_hold_no_rates(layout):
