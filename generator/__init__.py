@@ -17,14 +17,39 @@ if TYPE_CHECKING:
     from generator.commands.tables import extract, init
     from generator.commands.verify import verify, verify_many
     from generator.errors import InputError, PricingError, Problem, SelfCheckError
-    from generator.findings import Finding
-    from generator.report import CheckResult, Report
+    from generator.findings import Finding, Query
+    from generator.report import CheckResult, ClassForecast, Owed, Report
 
 __version__ = "1.0.0"
 __all__ = [
-    "CheckResult", "Diff", "Explanation", "Finding", "InputError", "PricingError", "Problem", "Publication",
-    "Report", "RolledForward", "SelfCheckError", "Solution", "diff", "explain", "extract", "generate",
-    "generate_many", "init", "notices", "publish", "quote", "roll_forward", "solve", "statement", "verify",
+    "CheckResult",
+    "ClassForecast",
+    "Diff",
+    "Explanation",
+    "Finding",
+    "InputError",
+    "Owed",
+    "PricingError",
+    "Problem",
+    "Publication",
+    "Query",
+    "Report",
+    "RolledForward",
+    "SelfCheckError",
+    "Solution",
+    "diff",
+    "explain",
+    "extract",
+    "generate",
+    "generate_many",
+    "init",
+    "notices",
+    "publish",
+    "quote",
+    "roll_forward",
+    "solve",
+    "statement",
+    "verify",
     "verify_many",
 ]  # fmt: skip
 
@@ -39,8 +64,8 @@ _MODULES = {
     "commands.tables": ("extract", "init"),
     "commands.verify": ("verify", "verify_many"),
     "errors": ("InputError", "PricingError", "Problem", "SelfCheckError"),
-    "findings": ("Finding",),
-    "report": ("CheckResult", "Report"),
+    "findings": ("Finding", "Query"),
+    "report": ("CheckResult", "ClassForecast", "Owed", "Report"),
 }
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 ERROR, WARNING, NOTE = SEVERITIES = ("error", "warning", "note")
 # These errors leave a model incomplete. Any other error means that it was altered.
-INPUT_FAULTS = ("bad-input", "no-room")
+INPUT_FAULTS = ("bad-input", "no-room", "superseded-issue", "issued-not-found")
 
 
 @dataclass(frozen=True)
@@ -22,3 +22,17 @@ class Finding:
     @property
     def alters(self) -> bool:
         return self.severity == ERROR and self.code not in INPUT_FAULTS
+
+
+@dataclass(frozen=True)
+class Query:
+    """An input of the distributor's on which a pass rests. docs/queries.md lists the codes."""
+
+    code: str
+    cell: str | None
+    message: str
+    effect_dollars: float
+    # A check would breach with the input's anchor in its place.
+    decisive: bool
+    # The distributor's own comment. Blank where it gave none.
+    explanation: str

@@ -1,0 +1,123 @@
+"""Makes the report on a laid-out model."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+
+from generator.findings import ERROR, WARNING, Finding, Query
+from generator.report.owed import owed_by_the_aer
+from generator.report.result import CheckResult, InputRun, Report, with_findings
+from generator.tables import TABLES
+from generator.wording import input_name
+from generator.workbook.layout import Layout, Role
+from pricing_models.queries import Query as RaisedQuery
+from pricing_models.queries import raise_queries
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def number(value: float | None) -> float | None:
+    return None if value is None or value != value else value + 0.0
+
+
+def _checks(layout: Layout) -> list[CheckResult]:
+    cells = {
+        id(check): str(layout.places[f"{rows.key}/status"].cell(at))
+        for rows in layout.checks
+        for at, check in enumerate(rows.checks)
+    }
+    clause, order = (
+        layout.proposal.determination.clause,
+        ["revenue-cap", "closing-balance", "side-constraint"],
+    )
+    accounts = [account.id for account in layout.proposal.determination.accounts]
+
+    def place(check: CheckResult) -> tuple[int, int]:
+        scope = check.subject.partition("/")[0]
+        return (order.index(check.code), accounts.index(scope)) if check.code in order else (len(order), 0)
+
+    checks = (
+        CheckResult(
+            c.code,
+            c.subject,
+            c.status,
+            c.headroom,
+            number(c.figure),
+            number(c.limit),
+            c.measure.value,
+            clause(c.code, c.subject),
+            cells.get(id(c)),
+        )
+        for c in layout.results.checks
+    )
+    return sorted(checks, key=place)
+
+
+def _standing_findings(layout: Layout, with_needs: bool) -> Iterable[Finding]:
+    """What holds of the inputs, whoever made the file."""
+    for table, count in layout.overflow.items():
+        if count:
+            group = TABLES[table].group
+            message = (
+                f"The model has no lines for {count} of the {group and group[1]}. Rebuild it: `aer-pricing"
+                " generate MODEL --spare-rows N`."
+            )
+            yield Finding(
+                "no-room",
+                WARNING if table == "bills" else ERROR,
+                str(layout.places[f"overflow/{table}"].cell()),
+                message,
+            )
+    for need in layout.needs if with_needs else ():
+        yield Finding(
+            "missing-input",
+            WARNING,
+            str(need.cell),
+            f"{input_name(need.name, layout.proposal.determination)} needs: {need.what}.",
+        )
+    cells = layout.cells_of({advisory.key for advisory in layout.results.advisories})
+    for code, message, key in layout.results.advisories:
+        yield Finding(code, WARNING, str(cells[key]) if key in cells else None, message)
+
+
+def _queries(layout: Layout, raised: Sequence[RaisedQuery]) -> list[Query]:
+    cells = {key: str(cell) for key, cell in layout.cells_of({query.key for query in raised}).items()}
+    return [
+        Query(q.code, cells.get(q.key), q.message, q.effect_dollars, q.decisive, q.explanation)
+        for q in sorted(raised, key=lambda query: -query.effect_dollars)
+    ]
+
+
+def build_report(
+    layout: Layout,
+    findings: Iterable[Finding],
+    path: str,
+    sha256: str,
+    compared: int,
+    *,
+    with_needs: bool = True,
+) -> Report:
+    p, results = layout.proposal, layout.results
+    queries = raise_queries(p, results)
+    keys = [key for key in results.figures if key in layout.places]
+    report = Report(
+        path=path,
+        verdict=results.verdict,
+        sha256=sha256,
+        distributor=p.distributor,
+        determination=p.determination.id,
+        year=p.label(),
+        version=p.version,
+        values={key: number(results[key]) for key in keys},
+        checks=_checks(layout),
+        cells={key: str(layout.places[key].cell()) for key in keys},
+        formula_cells=layout.formula_cells,
+        compared_cells=compared,
+        _input_runs=[InputRun(s.names, s.suffix, s.cell(), s.owner) for s in layout.strips(Role.INPUT)],
+        standing=p.determination.standing,
+        queries=_queries(layout, queries),
+        owed=owed_by_the_aer(layout),
+        _covered=frozenset((said.code, said.message) for query in queries for said in query.covers),
+    )
+    return with_findings(report, [*findings, *_standing_findings(layout, with_needs)])

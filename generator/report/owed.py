@@ -1,0 +1,54 @@
+"""The inputs that the AER must still give before a model is issued."""
+
+from collections.abc import Iterator
+
+from generator.report.result import Owed
+from generator.wording import input_name
+from generator.workbook.layout import Layout
+from pricing_models.proposal import Proposal, known_fields
+from pricing_models.rows import Service
+from pricing_models.units import Measure
+
+
+def _settings(p: Proposal) -> Iterator[str]:
+    known = known_fields(p.determination)
+    needed = {need for need in known.values() if need.aer and need.measure is Measure.RATE}
+    yield from (f"proposal/{f.name}" for f in p.fields if f.value is None and known[f.name] in needed)
+    quarters = p.determination.cpi_quarters(p.year)
+    yield from (f"cpi/{row.quarter}" for row in p.cpi if row.index is None and row.quarter in quarters)
+
+
+def _annual(layout: Layout) -> Iterator[str]:
+    p = layout.proposal
+    for name, line in zip(layout.row_names.get("annual", ()), p.annual, strict=True):
+        item = p.item_of(line)
+        for year in () if line.added else item.required(p.span(line.account)):
+            if year <= p.year + item.aer_until and year not in line.amounts:
+                yield f"{name}/{p.label(year)}"
+
+
+def _cap_input(p: Proposal, service: Service) -> str | None:
+    if service.prior_cap is not None:
+        return "x_factor" if service.x_factor is None else None
+    if service.initial_cap is not None:
+        return None
+    return "initial_cap" if p.is_first_year else "prior_cap"
+
+
+def _rows(layout: Layout) -> Iterator[str]:
+    p = layout.proposal
+    for table in ("fees", "labour"):
+        for name, row in zip(layout.row_names.get(table, ()), p.rows(table), strict=True):
+            if not (row.added or row.unused) and (column := _cap_input(p, row)):
+                yield f"{name}/{column}"
+    # An average revenue cap is tested on audited quantities. Elsewhere they are only an anchor.
+    if "scs/audited_revenue" in layout.results.figures:
+        for name, row in zip(layout.row_names.get("tariffs", ()), p.tariffs, strict=True):
+            if row.has_prior_price and row.audited_quantity is None:
+                yield f"{name}/audited_quantity"
+
+
+def owed_by_the_aer(layout: Layout) -> list[Owed]:
+    keys = [*_settings(layout.proposal), *_annual(layout), *_rows(layout)]
+    cells, determination = layout.cells_of(set(keys)) if keys else {}, layout.proposal.determination
+    return [Owed(key, str(cells[key]), input_name(key, determination)) for key in keys if key in cells]

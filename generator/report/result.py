@@ -1,0 +1,216 @@
+"""The report on a model: its verdict, checks, queries and findings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from generator.findings import ERROR, SEVERITIES, Finding, Query
+from generator.wording import KINDS, MEANINGS, verdict_words
+from generator.workbook.layout import Cell, letters
+from pricing_models.results import INCOMPLETE
+from pricing_models.units import Measure
+
+if TYPE_CHECKING:
+    import pandas
+
+ALTERED = "altered"
+# The verdict, among several files, on one that could not be verified at all.
+UNREADABLE = "unreadable"
+# The engine of a report on published figures, which have no formulas to recalculate.
+NO_ENGINE = "none"
+CHECK_TITLES = {code: kind.requirement for code, kind in KINDS.items()}
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    code: str
+    subject: str
+    status: str
+    headroom: float | None
+    figure: float | None
+    limit: float | None
+    unit: str
+    clause: str
+    cell: str | None
+
+
+@dataclass(frozen=True)
+class Owed:
+    """An input that the AER must give before a model is issued."""
+
+    key: str
+    cell: str
+    name: str
+
+
+@dataclass(frozen=True)
+class ClassForecast:
+    """A class's revenue in t-1, at that year's prices: as it was approved, and as it is now estimated."""
+
+    tariff_class: str
+    forecast: float | None
+    estimate: float | None
+    change: float | None
+
+
+class InputRun(NamedTuple):
+    names: Sequence[str]
+    suffix: str
+    first: Cell
+    owner: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """The JSON of `generate` and `verify`, as an object. A missing value is None."""
+
+    path: str
+    verdict: str
+    sha256: str | None = None
+    distributor: str | None = None
+    determination: str | None = None
+    year: str | None = None
+    version: int | None = None
+    values: dict[str, float | None] = field(default_factory=dict)
+    checks: list[CheckResult] = field(default_factory=list)
+    cells: dict[str, str] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    formula_cells: int = 0
+    compared_cells: int = 0
+    engine: str = "embedded"
+    issued_checked: bool = False
+    issued_path: str | None = None
+    issued_sha256: str | None = None
+    _input_runs: Sequence[InputRun] = field(default=(), repr=False)
+    # Said wherever the determination is named, if it is not a final decision.
+    standing: str = ""
+    queries: list[Query] = field(default_factory=list)
+    owed: list[Owed] = field(default_factory=list)
+    previous_checked: bool = False
+    previous_path: str | None = None
+    previous_sha256: str | None = None
+    forecasts: list[ClassForecast] = field(default_factory=list)
+    # The code and message of each warning that a query says again.
+    _covered: frozenset[tuple[str, str]] = field(default=frozenset(), repr=False)
+
+    @property
+    def verdict_in_words(self) -> str:
+        return verdict_words(self.verdict, len(self.queries))
+
+    @property
+    def has_formulas(self) -> bool:
+        return self.engine != NO_ENGINE
+
+    @property
+    def meaning(self) -> str:
+        """What the verdict says of this file."""
+        if self.has_formulas or self.verdict in (INCOMPLETE, UNREADABLE):
+            return MEANINGS[self.verdict]
+        if self.verdict == ALTERED:
+            return "A published figure does not follow from the others."
+        return MEANINGS[self.verdict].replace(
+            "Every formula is intact", "The figures follow from one another"
+        )
+
+    @property
+    def work_done(self) -> str:
+        if self.has_formulas:
+            return f"Compared {self.compared_cells:,} of {self.formula_cells:,} formula cells."
+        return f"Recomputed {self.compared_cells:,} published figures. There were no formulas to verify."
+
+    @property
+    def to_read(self) -> list[Finding]:
+        """The findings, less those that a query says again."""
+        return [f for f in self.findings if (f.code, f.message) not in self._covered]
+
+    @property
+    def for_the_aer(self) -> list[Finding]:
+        """Of a model to be issued: the findings that do not just await the distributor."""
+        theirs = {place["cell"] for place in self.inputs.values() if place["owner"] != "aer"}
+        return [
+            f
+            for f in self.findings
+            if f.severity == ERROR
+            or not (f.code in ("missing-input", "issued-not-checked") or f.cell in theirs)
+        ]
+
+    @property
+    def ready_to_issue(self) -> bool:
+        return not (self.owed or any(finding.severity == ERROR for finding in self.findings))
+
+    @cached_property
+    def inputs(self) -> dict[str, dict[str, str]]:
+        found = {}
+        for names, suffix, first, owner in self._input_runs:
+            column = f"{first.sheet}!{letters(first.column)}"
+            for row, name in enumerate(names, first.row + 1):
+                found[name + suffix] = {"cell": f"{column}{row}", "owner": owner}
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
+        lists = ("checks", "findings", "queries", "owed", "forecasts")
+        return plain | {name: [*map(asdict, plain[name])] for name in lists} | {"inputs": self.inputs}
+
+    def values_frame(self) -> "pandas.DataFrame":
+        """A row for each figure: its key, value and cell."""
+        return _frame(
+            [(key, value, self.cells[key]) for key, value in self.values.items()], ["key", "value", "cell"]
+        )
+
+    def checks_frame(self) -> "pandas.DataFrame":
+        return _frame([*map(asdict, self.checks)], [f.name for f in fields(CheckResult)])
+
+    def findings_frame(self) -> "pandas.DataFrame":
+        return _frame([*map(asdict, self.findings)], [f.name for f in fields(Finding)])
+
+    def queries_frame(self) -> "pandas.DataFrame":
+        return _frame([*map(asdict, self.queries)], [f.name for f in fields(Query)])
+
+
+def _frame(rows: list[Any], columns: list[str]) -> "pandas.DataFrame":
+    # pandas takes longer to import than most commands take to run.
+    import pandas
+
+    return pandas.DataFrame(rows, columns=columns)
+
+
+def by_distributor(report: Report) -> tuple[bool, str, str]:
+    """The order of a summary. Files that could not be read come last."""
+    return report.distributor is None, report.distributor or "", report.path
+
+
+def with_findings(report: Report, more: Iterable[Finding]) -> Report:
+    """The report with these findings too, the gravest first, and the verdict that follows."""
+    found = sorted(
+        dict.fromkeys([*report.findings, *more]),
+        key=lambda f: (
+            SEVERITIES.index(f.severity),
+            not f.alters,
+            -abs(f.effect_dollars or 0),
+            -f.consequences,
+        ),
+    )
+    verdict = report.verdict
+    if verdict not in (ALTERED, UNREADABLE) and any(finding.severity == ERROR for finding in found):
+        verdict = ALTERED if found[0].alters else INCOMPLETE
+    return replace(report, findings=found, verdict=verdict)
+
+
+def format_figure(value: float | None, unit: str) -> str:
+    """A check's figure, limit or headroom, as a bare number."""
+    if value is None:
+        return ""
+    patterns = {
+        Measure.DOLLARS: "{:,.2f}",
+        Measure.RATIO: "{:.6f}",
+        Measure.RATE: "{:.6f}",
+        Measure.PER_KWH: "{:.8f}",
+        Measure.PRICE: "{:,.4f}",
+    }
+    text = patterns.get(Measure(unit), "{:,.0f}").format(value)
+    # A breach smaller than the last place shown must not read as zero.
+    return (
+        f"{value:.1e}" if value and not text.strip("-0.") and Measure(unit) is not Measure.DOLLARS else text
+    )
