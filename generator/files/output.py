@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -30,29 +31,56 @@ def check_output(path: Path, inputs: Iterable[Path] = (), suffix: str = "") -> N
         raise refusal(path, f"The file is open in Excel. Close it, or if it is not open, delete {lock.name}.")
 
 
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}{suffix}")
+
+
+def _undo(changed: Iterable[Path], copies: dict[Path, Path]) -> list[str]:
+    """Puts back what was replaced, and removes what was added. Says what it could not."""
+    stuck = []
+    for path in changed:
+        copy = copies.pop(path, None)
+        try:
+            copy.replace(path) if copy else path.unlink()
+        except OSError:
+            stuck.append(f" {path.name} is the new one" + (f", and the earlier is {copy}." if copy else "."))
+    return stuck
+
+
 def write_files(files: Mapping[Path, bytes]) -> None:
-    """Every file is written in full beside its place before any is moved into it."""
+    """All the files change, or none. Each is written in full beside its place, and then moved into it."""
     drafts: dict[Path, Path] = {}
+    copies: dict[Path, Path] = {}
+    changed: list[Path] = []
     path = Path()
     try:
         for path, content in files.items():
             check_output(path)
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".{secrets.token_hex(6)}.part")
+            drafts[path] = _beside(path, ".part")
             with drafts[path].open("xb") as stream:
                 stream.write(content)
                 stream.flush()
                 os.fsync(stream.fileno())
+            # Windows says that a file is in use only when it is replaced, by which time others have been.
+            if len(files) > 1 and path.exists():
+                copies[path] = _beside(path, ".earlier")
+                shutil.copy2(path, copies[path])
         for path, draft in drafts.items():
             draft.replace(path)
-    except OSError as error:
+            changed.append(path)
+    except BaseException as error:
+        stuck = "".join(_undo(changed, copies))
+        if not isinstance(error, OSError):
+            raise
         in_use = isinstance(error, PermissionError) and path.exists()
         problem = (
             f"The file cannot be written ({error.strerror or error}). Free some space, or choose another"
             " place."
         )
-        raise refusal(path, _OPEN_IN_EXCEL if in_use else problem) from error
+        rest = stuck or " No file was changed." * (len(files) > 1)
+        raise refusal(path, (_OPEN_IN_EXCEL if in_use else problem) + rest) from error
     finally:
-        for draft in drafts.values():
+        for spare in (*drafts.values(), *copies.values()):
             with suppress(OSError):
-                draft.unlink(missing_ok=True)
+                spare.unlink(missing_ok=True)
