@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+NO_MEMORY = "There is not enough memory. Close other programs, or use a smaller file."
+# How the loader, the XML parser and the engine each say it, when it is not a MemoryError.
+_MEMORY_WORDS = ("memory", "failed to map segment", "can't start new thread", "ThreadPoolBuildError")
+
 
 class Problem(NamedTuple):
     """One thing wrong with an input: where it is, and what to do about it."""
@@ -35,3 +39,12 @@ class SelfCheckError(PricingError):
 
 def refusal(place: object, message: str) -> InputError:
     return InputError([Problem(str(place), message)])
+
+
+def is_want_of_memory(error: BaseException | None) -> bool:
+    while error is not None:
+        said = not isinstance(error, PricingError) and any(words in str(error) for words in _MEMORY_WORDS)
+        if said or isinstance(error, MemoryError):
+            return True
+        error = error.__cause__
+    return False

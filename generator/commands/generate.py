@@ -11,8 +11,9 @@ from generator.files.limits import MOST_FORMULAS
 from generator.files.output import check_output, write_files
 from generator.findings import Finding
 from generator.inputs.sources import PathLike
+from generator.issuing.superseded import keep_aside
 from generator.prefill import prefilled
-from generator.report import Report, build_report, digest
+from generator.report import Report, build_report, digest, with_findings
 from generator.speed import without_collection
 from generator.tables import MOST_ROWS
 from generator.verification.self_check import self_check
@@ -50,13 +51,15 @@ def build(
     return data, build_report(layout, findings, str(output), digest(data), layout.formula_cells)
 
 
-def _write(loaded: Loaded, output: Path, prefill: bool, spare_rows: int) -> Report:
+def _made(loaded: Loaded, output: Path, prefill: bool, spare_rows: int) -> tuple[dict[Path, bytes], Report]:
+    """The files to write for one model, and its report."""
     check_output(output, loaded.files, ".xlsx")
-    data, report = build(
-        prefilled(loaded.proposal) if prefill else loaded.proposal, output, spare_rows, loaded.findings
-    )
-    write_files({output: data})
-    return report
+    p = prefilled(loaded.proposal) if prefill else loaded.proposal
+    data, report = build(p, output, spare_rows, loaded.findings)
+    if not prefill:
+        return {output: data}, report
+    kept = keep_aside(output, data)
+    return {**kept.files, output: data}, with_findings(report, kept.findings)
 
 
 @without_collection
@@ -67,16 +70,16 @@ def generate(
     """Writes a model, once the embedded engine has recalculated it and agreed with Python.
 
     `inputs` is a folder of tables, a workbook of them, a model to rebuild, or DataFrames by table name.
-    `output` is an .xlsx file, or a folder in which to name one. Raises InputError for unusable input.
+    `output` is an .xlsx file, or a folder in which to name one. With `prefill`, a different model that is
+    already there is kept in `superseded` beside it. Raises InputError for unusable input.
     """
     path = Path(output)
     loaded = load(inputs, cpi=cpi, repair=repair, output=path)
-    return _write(
-        loaded,
-        path / file_name(loaded.proposal) if path.is_dir() or not path.suffix else path,
-        prefill,
-        spare_rows,
-    )
+    if path.is_dir() or not path.suffix:
+        path /= file_name(loaded.proposal)
+    files, report = _made(loaded, path, prefill, spare_rows)
+    write_files(files)
+    return report
 
 
 @without_collection
@@ -86,7 +89,7 @@ def generate_many(
 ) -> list[Report]:  # fmt: skip
     """Writes one model for each set of inputs, named by distributor, year and version.
 
-    Nothing is written unless every set can be read.
+    Nothing is written unless all can be.
     """
     if Path(folder).suffix.lower() == ".xlsx":
         raise refusal(folder, "Several inputs give several models. Give a folder as the output.")
@@ -112,9 +115,12 @@ def generate_many(
         raise InputError(problems)
     for _, path in jobs.values():
         check_output(path, [file for loaded, _ in jobs.values() for file in loaded.files])
-    reports = []
+    files, reports = dict[Path, bytes](), []
     for loaded, path in jobs.values():
-        reports.append(_write(loaded, path, prefill, spare_rows))
+        made, report = _made(loaded, path, prefill, spare_rows)
+        files |= made
+        reports.append(report)
         gc.collect()
         progress()
+    write_files(files)
     return reports
