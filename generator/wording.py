@@ -4,9 +4,10 @@ The terminal, the documents and the page all take their words from here.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from generator.tables import TABLES
 from pricing_models.determination import Determination
@@ -82,6 +83,7 @@ _ROWS = {
     "tariffs": "Tariff", "metering": "Metering", "fees": "Fee", "labour": "Labour rate", "quotes": "Quote",
     "bills": "Typical bill", "classes": "Class",
 }  # fmt: skip
+_PRICE_RATIOS = ("/movement", "/limit", "/base_limit", "/permissible")
 _YEAR = re.compile(r"\d{4}(-\d\d)?")
 _EXCEL_EPOCH, _LAST_DAY = date(1899, 12, 30), 2_958_465
 _MOST_PLACES = 10
@@ -104,6 +106,9 @@ class Checked(Protocol):
     def headroom(self) -> float | None: ...
     @property
     def unit(self) -> str: ...
+
+
+AnyCheck = TypeVar("AnyCheck", bound=Checked)
 
 
 class Label(NamedTuple):
@@ -171,24 +176,42 @@ def long_date(day: float | date) -> str:
     return f"{day.day} {day:%B %Y}"
 
 
-def amount(value: object, unit: str | Measure = "", *, signed: bool = False) -> str:
-    """Any input or figure. A price has no sign of money, since it may be in dollars or in cents."""
+def amount(value: object, unit: str | Measure = "", *, signed: bool = False, exact: bool = False) -> str:
+    """Any input or figure. A price has no sign of money, since it may be in dollars or in cents.
+
+    With `exact` nothing is rounded away, so that two inputs that differ never read the same.
+    """
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "blank" if value in (None, "") else str(value)
     if value != value:
         return "missing"
     measure = Measure(unit) if unit else None
     if measure in (Measure.DOLLARS, Measure.CENTS):
-        return dollars(value, signed=signed)
+        return (
+            _signed(value, "$" + _decimals(value, 2, 6), signed) if exact else dollars(value, signed=signed)
+        )
     if measure is Measure.RATE:
-        return _signed(value, _decimals(value * 100, 2, 4) + "%", signed)
+        return _signed(value, _decimals(value * 100, 2, 10 if exact else 4) + "%", signed)
     if measure is Measure.PER_KWH:
-        return _signed(value, _decimals(value * 100, 4, 6) + " c/kWh", signed)
+        return _signed(value, _decimals(value * 100, 4, 10 if exact else 6) + " c/kWh", signed)
     if measure is Measure.DATE and not signed and 0 < value < _LAST_DAY:
         return long_date(value)
     if measure is Measure.RATIO:
         return _signed(value, _decimals(value, 0, 6), signed)
     return _signed(value, f"{abs(value):,.12g}", signed) + " kWh" * (measure is Measure.KWH)
+
+
+def figure(value: object, unit: str, key: str = "") -> str:
+    """A calculated figure. A ratio of this year's prices to last year's reads as the change: +5.29%."""
+    if unit == Measure.RATIO.value and isinstance(value, float) and key.endswith(_PRICE_RATIOS):
+        return amount(round(value - 1, 12), Measure.RATE, signed=True)
+    return "none" if value is None else amount(value, unit)
+
+
+def change(value: float | None, unit: str) -> str:
+    if value is not None and unit in (Measure.RATE.value, Measure.RATIO.value):
+        return amount(value, Measure.RATE, signed=True).replace("%", " points")
+    return "" if value is None else amount(value, unit, signed=True)
 
 
 def determination_of(under: Under) -> Determination | None:
@@ -268,17 +291,41 @@ def check_line(check: Checked, under: Under = None) -> str:
     return ", ".join(filter(None, parts))
 
 
+def by_kind(checks: Iterable[AnyCheck]) -> dict[str, list[AnyCheck]]:
+    """The checks of each code, in the order in which people read them."""
+    groups: dict[str, list[AnyCheck]] = {code: [] for code in KINDS}
+    for check in checks:
+        groups.setdefault(check.code, []).append(check)
+    return {code: group for code, group in groups.items() if group}
+
+
+def nearest_to_limit(checks: Iterable[AnyCheck]) -> AnyCheck | None:
+    """By headroom as a share of the limit. A count of faults has no nearest."""
+    measured = [c for c in checks if c.headroom is not None and c.unit != Measure.COUNT.value]
+    return min(measured, key=lambda c: (c.headroom or 0) / (abs(c.limit or 0) or 1), default=None)
+
+
+def how_many_pass(checks: Iterable[Checked]) -> str:
+    """6 of 7 pass"""
+    tested = [check.status for check in checks if check.status != NOT_APPLICABLE]
+    passing = count(tested.count(PASS), "passes", "pass")
+    if set(tested) - {PASS}:
+        return passing.replace(" ", f" of {len(tested):,} ")
+    return passing if tested else STATUSES[NOT_APPLICABLE]
+
+
 def checks_summed_up(checks: Iterable[Checked]) -> str:
     """Of 19 checks, 2 are breached and 17 pass."""
     statuses = [check.status for check in checks]
-    if set(statuses) == {PASS}:
-        return "The one check passes." if len(statuses) == 1 else f"All {len(statuses):,} checks pass."
     verbs = {
         BREACH: ("is breached", "are breached"),
         INCOMPLETE: ("awaits inputs", "await inputs"),
         PASS: ("passes", "pass"),
         NOT_APPLICABLE: ("has nothing to test", "have nothing to test"),
     }
+    if len(set(statuses)) == 1:
+        one, many = verbs[statuses[0]]
+        return f"All {len(statuses):,} checks {many}." if statuses[1:] else f"The one check {one}."
     parts = [count(statuses.count(status), *verb) for status, verb in verbs.items() if status in statuses]
     return f"Of {count(len(statuses), 'check')}, {listed(parts)}." if statuses else "No check was made."
 
@@ -331,6 +378,12 @@ def input_name(key: str, under: Under = None) -> str:
     return ", ".join([_spelled(parts[0]), *parts[1:]]) if parts else _spelled(table)
 
 
+def line_name(label: str, under: Under = None) -> str:
+    """The label of a cell in a table, with its row's key as a name."""
+    title, colon, row = label.partition(": ")
+    return title + colon + input_name(row, under) if "/" in row and row.split("/")[0] in TABLES else label
+
+
 def figure_name(key: str, label: str = "", under: Under = None) -> str:
     """ "Distribution: Total annual revenue" for scs/tar, given the label of its line."""
     *parts, last = key.split("/")
@@ -355,7 +408,20 @@ def labels(layout: "Layout", keys: Collection[str]) -> dict[str, Label]:
     for strip in layout.strips(Role.INPUT):
         for key in wanted.intersection(name + strip.suffix for name in strip.names):
             found[key] = Label(input_name(key, under), strip.measure.value)
-    for key in wanted - found.keys():
-        if key in layout.places and (place := layout.find(layout.places[key].cell())):
-            found[key] = Label(figure_name(key, place[0].label, under), place[0].measure.value)
+    for key, line in lines_of(layout, wanted - found.keys()).items():
+        found[key] = Label(figure_name(key, line.name, under), line.unit)
     return found
+
+
+def lines_of(layout: "Layout", keys: Iterable[str]) -> dict[str, Label]:
+    """The label and unit that each figure has in the workbook."""
+    columns = defaultdict(list)
+    for strip in layout.strips():
+        columns[strip.sheet, strip.column].append(strip)
+    return {
+        key: Label(strip.label, strip.measure.value)
+        for key in keys
+        if (place := layout.places.get(key))
+        for strip in columns[place.sheet, place.column]
+        if 0 <= place.row - strip.row < len(strip.values)
+    }

@@ -65,16 +65,25 @@ def _made(loaded: Loaded, output: Path, prefill: bool, spare_rows: int) -> tuple
 @without_collection
 def generate(
     inputs: Inputs, output: PathLike, *, prefill: bool = False, spare_rows: int = SPARE_ROWS,
-    cpi: PathLike | None = None, repair: bool = False,
+    cpi: PathLike | None = None, repair: bool = False, onto: PathLike | None = None,
 ) -> Report:  # fmt: skip
     """Writes a model, once the embedded engine has recalculated it and agreed with Python.
 
     `inputs` is a folder of tables, a workbook of them, a model to rebuild, or DataFrames by table name.
     `output` is an .xlsx file, or a folder in which to name one. With `prefill`, a different model that is
-    already there is kept in `superseded` beside it. Raises InputError for unusable input.
+    already there is kept in `superseded` beside it. `onto` is a model that the AER has issued again, from
+    which its inputs are taken. Raises InputError for unusable input.
     """
+    if onto is not None and (prefill or cpi is not None):
+        raise refusal(
+            "--onto", "The AER's inputs all come from that model, so leave out --prefill and --cpi."
+        )
     path = Path(output)
     loaded = load(inputs, cpi=cpi, repair=repair, output=path)
+    if onto is not None:
+        from generator.commands.onto import carry_onto
+
+        loaded = carry_onto(loaded, Path(onto), spare_rows)
     if path.is_dir() or not path.suffix:
         path /= file_name(loaded.proposal)
     files, report = _made(loaded, path, prefill, spare_rows)

@@ -7,7 +7,7 @@ from generator.findings import ERROR, WARNING, Finding, Query
 from generator.report.owed import owed_by_the_aer
 from generator.report.result import CheckResult, InputRun, Report, with_findings
 from generator.tables import TABLES
-from generator.wording import input_name
+from generator.wording import input_name, lines_of
 from generator.workbook.layout import Layout, Role
 from pricing_models.queries import Query as RaisedQuery
 from pricing_models.queries import raise_queries
@@ -118,6 +118,7 @@ def build_report(
         standing=p.determination.standing,
         queries=_queries(layout, queries),
         owed=owed_by_the_aer(layout),
+        _lines=lines_of(layout, keys),
         _covered=frozenset((said.code, said.message) for query in queries for said in query.covers),
     )
     return with_findings(report, [*findings, *_standing_findings(layout, with_needs)])

@@ -1,12 +1,12 @@
 """The report on a model: its verdict, checks, queries and findings."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from generator.findings import ERROR, SEVERITIES, Finding, Query
-from generator.wording import KINDS, MEANINGS, verdict_words
+from generator.wording import KINDS, MEANINGS, Label, figure_name, verdict_words
 from generator.workbook.layout import Cell, letters
 from pricing_models.results import INCOMPLETE
 from pricing_models.units import Measure
@@ -93,6 +93,13 @@ class Report:
     forecasts: list[ClassForecast] = field(default_factory=list)
     # The code and message of each warning that a query says again.
     _covered: frozenset[tuple[str, str]] = field(default=frozenset(), repr=False)
+    _lines: Mapping[str, Label] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def labels(self) -> dict[str, Label]:
+        """The name and unit of each of `values`."""
+        lines = {key: self._lines.get(key, Label("")) for key in self.values}
+        return {key: Label(figure_name(key, name, self.determination), unit) for key, (name, unit) in lines.items()}
 
     @property
     def verdict_in_words(self) -> str:

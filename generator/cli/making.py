@@ -1,0 +1,122 @@
+"""The commands that write models and input tables."""
+
+import sys
+from typing import Any
+
+import click
+
+import generator
+from generator import terminal
+from generator.cli.frame import as_json, command, cpi, force, output, print_json
+from generator.terminal.text import progress, say
+
+
+@command("init my-inputs", "init my-inputs --determination vic-2016-20 --xlsx")
+@click.argument("folder", metavar="DIR")
+@click.option(
+    "--determination",
+    default="vic-2026-31",
+    metavar="ID",
+    help=(
+        "vic-2026-31 (the default), vic-2021-26 (derived from published figures), vic-2016-20,"
+        " actewagl-2015-19 or united-energy-2016-20."
+    ),
+)
+@click.option("--xlsx", is_flag=True, help="Write one workbook, not CSV files.")
+@force
+def init(folder: str, **options: Any) -> None:
+    """Write a sample's input tables to edit."""
+    files = generator.init(folder, **options)
+    terminal.show_sample(files, options["determination"])
+
+
+@command(
+    "generate my-inputs -o model.xlsx",
+    "generate jemena powercor --prefill -o issued",
+    "generate model.xlsx --spare-rows 100 -o larger.xlsx",
+    "generate model.xlsx --onto reissued.xlsx -o carried.xlsx",
+)
+@click.argument("inputs", nargs=-1, required=True)
+@output("OUT.xlsx", "The model to write, or a folder in which to name each one.")
+@click.option("--prefill", is_flag=True, help="Keep only the AER's inputs, for the distributor to complete.")
+@click.option(
+    "--spare-rows", default=20, show_default=True, metavar="N", help="Empty rows for new tariffs and quotes."
+)
+@cpi
+@click.option("--repair", is_flag=True, help="Rebuild a model from its inputs even if it has been altered.")
+@click.option(
+    "--onto",
+    metavar="ISSUED",
+    help="Carry the work in INPUTS onto this model, which the AER has issued again.",
+)
+@as_json
+def generate(inputs: tuple[str, ...], output: str, onto: str | None, as_json: bool, **options: Any) -> None:
+    """Write a model in which every figure is a live formula.
+
+    INPUTS is a folder with a CSV or Excel file for each table, a workbook with a sheet for each, or a model.
+    """
+    if onto and inputs[1:]:
+        raise click.UsageError("--onto takes one model at a time.")
+    with progress("Generating", len(inputs) if inputs[1:] else None) as advance:
+        reports = (
+            generator.generate_many(inputs, output, progress=advance, **options)
+            if inputs[1:]
+            else [generator.generate(inputs[0], output, onto=onto, **options)]
+        )
+    if as_json:
+        print_json([report.to_dict() for report in reports] if inputs[1:] else reports[0].to_dict())
+    elif options["prefill"]:
+        terminal.show_issued(reports)
+    elif inputs[1:]:
+        terminal.show_summary(reports)
+    else:
+        (report,) = reports
+        done = f"Wrote {report.path}. All {report.formula_cells:,} formulas agree with Python."
+        terminal.show_report(report, done)
+
+
+@command("extract model.xlsx -o tables")
+@click.argument("model")
+@output("DIR", "The folder to write the tables in.")
+@force
+def extract(model: str, output: str, force: bool) -> None:
+    """Write a model's inputs as CSV tables, without loss."""
+    with progress("Extracting"):
+        files = generator.extract(model, output, force=force)
+    say(f"Wrote {', '.join(file.name for file in files)} to {output}")
+
+
+@command("solve my-inputs -o solved", "solve my-inputs -o solved --decimals 3")
+@click.argument("inputs")
+@output("DIR", "The folder to write the tables in.")
+@click.option(
+    "--decimals", default=4, show_default=True, metavar="N", help="Decimals billed in network prices."
+)
+@click.option(
+    "--metering-decimals",
+    default=2,
+    show_default=True,
+    metavar="N",
+    help="Decimals billed in metering prices.",
+)
+@cpi
+@as_json
+def solve(inputs: str, output: str, as_json: bool, **options: Any) -> None:
+    """Find the compliant prices nearest to those proposed."""
+    with progress("Solving"):
+        solution = generator.solve(inputs, output, **options)
+    print_json(solution.to_dict()) if as_json else terminal.show_solution(solution, output)
+    sys.exit(0 if solution.solved else 1)
+
+
+@command("roll-forward model.xlsx -o next-year")
+@click.argument("model")
+@output("DIR", "The folder to write next year's tables in.")
+@click.option("--approved", is_flag=True, help="The model breaches, but the AER approved it.")
+@force
+@as_json
+def roll_forward(model: str, output: str, as_json: bool, **options: Any) -> None:
+    """Write next year's input tables from an approved model."""
+    with progress("Rolling forward"):
+        rolled = generator.roll_forward(model, output, **options)
+    print_json(rolled.to_dict()) if as_json else terminal.show_rolled(rolled, output)

@@ -1,0 +1,63 @@
+"""Starts the command, and sees that every failure ends with a message and status 2."""
+
+import gc
+import io
+import os
+import sys
+
+from generator.cli.frame import cli
+from generator.cli.watch import carry_on_watched
+from generator.cli.wildcards import expanded
+from generator.errors import NO_MEMORY, InputError, PricingError, is_want_of_memory
+from generator.terminal.text import say
+
+MOST_PROBLEMS = 200
+
+
+def report_failure(error: BaseException) -> None:
+    if is_want_of_memory(error):
+        lines = [NO_MEMORY]
+    elif isinstance(error, InputError):
+        lines = [str(problem) for problem in error.problems[:MOST_PROBLEMS]]
+        if left := len(error.problems) - len(lines):
+            lines.append(f"and {left:,} more")
+    elif isinstance(error, PricingError | OSError):
+        lines = str(error).splitlines()
+    else:
+        lines = [f"aer-pricing failed ({error!r}). Please report this, with the inputs."]
+    for line in lines:
+        say(f"error: {line}", err=True)
+
+
+def _runs_the_engine(arguments: list[str]) -> bool:
+    """In this process. The page has processes of its own for that."""
+    names = set(cli.commands) - {"init", "serve"}
+    return bool(arguments) and arguments[0] in names and not {"-h", "--help"} & set(arguments)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page lacks Δ and many names. That must not stop a command.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:]
+    ended_in_order = carry_on_watched() if _runs_the_engine(arguments) else lambda: None
+    # A command that ends with its process has no need of the collector: see generator/speed.py.
+    if arguments[:1] != ["serve"]:
+        gc.disable()
+    try:
+        cli(expanded(arguments), prog_name="aer-pricing", windows_expand_args=False)
+    except SystemExit:
+        ended_in_order()
+        raise
+    # A panic in the engine is not an Exception.
+    except BaseException as error:
+        if os.environ.get("AER_PRICING_TRACEBACK") and not is_want_of_memory(error):
+            ended_in_order()
+            raise
+        # Exit 1 means "not compliant", so no failure may end that way.
+        report_failure(error)
+        ended_in_order()
+        sys.exit(2)
+    finally:
+        gc.freeze()

@@ -1,0 +1,71 @@
+"""The commands that write what a distributor sends out."""
+
+from typing import Any
+
+import click
+
+import generator
+from generator import terminal
+from generator.cli.frame import command, issued, output, template
+from generator.terminal.text import progress, say
+
+
+@command("publish model.xlsx -o public.xlsx")
+@click.argument("model")
+@output("OUT.xlsx", "The public model to write.")
+@click.option(
+    "--withheld", metavar="OUT.csv", help="Where to list what was withheld. The default is beside the output."
+)
+def publish(model: str, output: str, withheld: str | None) -> None:
+    """Build the public version, without what is confidential."""
+    with progress("Publishing"):
+        result = generator.publish(model, output, withheld=withheld)
+    terminal.show_findings(
+        [
+            finding
+            for finding in result.report.findings
+            if finding.code in ("single-customer", "possible-leak")
+        ],
+        err=True,
+    )
+    say(f"Wrote {output}, whose verdict is still {result.report.verdict_in_words}.")
+    say(
+        f"Listed the {len(result.withheld)} things withheld in {result.withheld_path}. That list is"
+        " confidential."
+    )
+
+
+@command("statement model.xlsx -o statement.html")
+@click.argument("model")
+@output("OUT.html", "The page to write.")
+@issued
+@template
+def statement(model: str, output: str, **options: Any) -> None:
+    """Write a draft statement of compliance from a verified model."""
+    with progress("Verifying"):
+        report = generator.statement(model, output, **options)
+    breaches = " So the page lists the breaches, and has no declaration." * (report.verdict != "compliant")
+    say(f"Wrote {output}. {model} is {report.verdict_in_words}.{breaches}")
+
+
+@command("quote model.xlsx Q-1001 -o quote.html")
+@click.argument("model")
+@click.argument("reference", metavar="REF")
+@output("OUT.html", "The page to write.")
+@template
+def quote(model: str, reference: str, output: str, template: str | None) -> None:
+    """Write the itemised quote for a quoted service."""
+    with progress("Verifying"):
+        page = generator.quote(model, reference, output, template=template)
+    say(f"Wrote {page}")
+
+
+@command("notices model.xlsx -o notices")
+@click.argument("model")
+@output("DIR", "The folder to write the notices in.")
+@template
+def notices(model: str, output: str, template: str | None) -> None:
+    """Write a notice for each assignment to a tariff class."""
+    with progress("Verifying"):
+        pages = generator.notices(model, output, template=template)
+    say(f"Wrote {len(pages)} notices to {output}")
