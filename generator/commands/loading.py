@@ -45,6 +45,7 @@ def refuse_for(report: "Report", reason: str, findings: list[Finding]) -> InputE
 
 def _from_model(book: "Book", repair: bool, log: Log) -> Proposal:
     from generator.inputs.model import read_shape
+    from generator.verification.moves import REPAIR
     from generator.verification.verifier import verify_book
 
     report, model, _ = verify_book(book)
@@ -60,7 +61,8 @@ def _from_model(book: "Book", repair: bool, log: Log) -> Proposal:
         raise refuse_for(report, reason, altered)
     for finding in report.findings:
         if finding.alters or finding.code in _NOT_CARRIED:
-            said = f"Repaired. {finding.message}" if finding.alters else _NOT_CARRIED[finding.code]
+            cause = finding.message.removesuffix(REPAIR)
+            said = f"Repaired. {cause}" if finding.alters else _NOT_CARRIED[finding.code]
             log.warn(
                 "repaired" if finding.alters else "not-carried-over", f"{book.name}, {finding.cell}", said
             )

@@ -1,62 +1,46 @@
-"""Reads the inputs out of a model, exactly as its formulas see them. Nothing else in the file is trusted."""
+"""Reads the inputs out of a model, wherever they now stand. Nothing else in the file is trusted."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from generator.errors import InputError, Problem, refusal
 from generator.files.book import Book
+from generator.files.worksheet import Worksheet
+from generator.inputs.model_places import find_columns, find_header, wording_of
+from generator.inputs.model_reading import Reading
 from generator.inputs.model_sheet import InputSheet, as_text, find_sheet
+from generator.inputs.parse import parse_quarter
 from generator.inputs.sources import is_model
-from generator.inputs.validate import validate
-from generator.tables import TABLES, columns_of
-from generator.workbook.kit import HEADER_ROW
-from generator.workbook.layout import Cell
+from generator.tables import COMMENT, SOURCE, TABLES, Column
 from generator.workbook.shape import LAYOUT_VERSION, Shape
 from generator.workbook.sheets import annual, record
 from pricing_models.proposal import Proposal, known_fields
+from pricing_models.rows import IndexNumber, Line
 from pricing_models.units import Measure
+
+__all__ = ["DamagedModel", "Reading", "read_model", "read_shape"]
 
 
 class DamagedModel(InputError):
     """A model whose Layout sheet no longer says what shape it has."""
 
 
-@dataclass
-class Reading:
-    proposal: Proposal
-    shape: Shape
-    sheets: dict[str, InputSheet] = field(default_factory=dict)
-    # Rows that were inserted into a table or typed under it, by its name.
-    inserted: dict[str, list[Any]] = field(default_factory=dict)
+def _entries(sheet: Worksheet) -> dict[str, str]:
+    headings = ["Entry", "Value"]
+    header = find_header(sheet, headings)
+    names, values = (None, None) if header is None else find_columns(sheet, header, headings)[0]
+    return {
+        as_text(name[0]): as_text(sheet.at(row, 1 if values is None else values)[0])
+        for row, name in sheet.columns.get(names or 0, {}).items()
+    }
 
-    @property
-    def unreadable(self) -> dict[Cell, str]:
-        return {cell: message for sheet in self.sheets.values() for cell, message in sheet.unreadable.items()}
 
-    @property
-    def lost(self) -> dict[Cell, str]:
-        """Sheets, and added rows, that cannot be read into their places."""
-        lost = {Cell(sheet.name, HEADER_ROW, 0): sheet.lost for sheet in self.sheets.values() if sheet.lost}
-        message = "This row was added, and cannot be read. Move what it holds to a spare line, or delete it."
-        for table, sheet in self.sheets.items():
-            lost |= {
-                Cell(sheet.name, row, 0): message for row in sheet.extra_rows if table not in self.inserted
-            }
-        return lost
-
-    def faults(self) -> dict[Cell, str]:
-        """Inputs that were read, but that break a rule."""
-        return {self.sheets[f.table].cell(f.position, f.column): f.message for f in validate(self.proposal)}
-
-    def whole(self, name: str) -> Proposal:
-        """The proposal, with any inserted rows. Refuses if that would leave out anything typed."""
-        if problems := {**self.lost, **self.unreadable}:
-            raise InputError(Problem(f"{name}, {cell}", message) for cell, message in problems.items())
-        rows: dict[str, Any] = {
-            table: [*self.proposal.rows(table), *more] for table, more in self.inserted.items()
-        }
-        return replace(self.proposal, **rows)
+def _has_unlisted_table(book: Book, shape: Shape) -> bool:
+    """One that the cover lists, and that would otherwise go uncounted."""
+    unlisted = {t.sheet for t in TABLES.values() if t.name not in shape.tables} & set(book.sheet_names)
+    return bool(unlisted) and any(content[0] in unlisted for *_, content in book.sheet("Cover").filled())
 
 
 def read_shape(book: Book) -> Shape:
@@ -67,9 +51,7 @@ def read_shape(book: Book) -> Shape:
             " `aer-pricing generate`.",
         )
     sheet = find_sheet(book, record.SHEET)
-    entries = {
-        as_text(name[0]): as_text(sheet.at(row, 1)[0]) for row, name in sheet.columns.get(0, {}).items()
-    }
+    entries = _entries(sheet)
     version = entries.get(record.VERSION, "")
     if version.isdecimal() and int(version) > LAYOUT_VERSION:
         raise refusal(
@@ -80,6 +62,8 @@ def read_shape(book: Book) -> Shape:
     try:
         shape = record.read_shape(entries)
         shape.blank()
+        if _has_unlisted_table(book, shape):
+            raise ValueError("an entry was deleted")
     except (KeyError, TypeError, ValueError) as error:
         what = "changed" if sheet.columns else "removed"
         problem = Problem(
@@ -91,81 +75,124 @@ def read_shape(book: Book) -> Shape:
     return shape
 
 
-def _annual(reading: Reading, book: Book) -> Iterator[Any]:
-    p, years = reading.proposal, reading.shape.years
-    columns = ["account", "item", "symbol", "unit", "name", *map(p.label, years), "source", "note"]
-    table = reading.sheets["annual"] = InputSheet(
-        book, annual.SHEET, columns, len(p.annual), annual.NOTE.title
+def _headings(*columns: Column) -> dict[str, str]:
+    return {column.name: column.title for column in columns}
+
+
+def _read_line(p: Proposal, years: range, table: InputSheet, line: Line, at: int | None) -> Line:
+    item = p.item_of(line)
+    taken = [year for year in item.years(p.span(line.account)) if year in years]
+    for column in [p.label(year) for year in years if year not in taken] + ["name"] * (not item.itemised):
+        if not table.is_empty(at, [column]):
+            table.refuse(
+                at,
+                column,
+                f"This cell is not an input: {line.account} {line.item} does not use it. Clear it.",
+            )
+    amounts = {
+        year: value for year in taken if (value := table.value(at, p.label(year), item.measure)) is not None
+    }
+    return replace(
+        line,
+        name=table.value(at, "name") if item.itemised else "",
+        amounts=amounts,
+        note=table.value(at, "note"),
+        source=table.value(at, "source"),
+        unused=line.added and table.is_empty(at, ["name", *map(p.label, taken)]),
     )
-    for line, at in zip(p.annual, table.rows, strict=True):
-        item = p.item_of(line)
-        taken = [year for year in item.years(p.span(line.account)) if year in years]
-        for column in [p.label(year) for year in years if year not in taken] + ["name"] * (not item.itemised):
-            if not table.is_empty(at, [column]):
-                table.refuse(
-                    at,
-                    column,
-                    f"This cell is not an input: {line.account} {line.item} does not use it. Clear it.",
-                )
-        amounts = {
-            year: value
-            for year in taken
-            if (value := table.value(at, p.label(year), item.measure)) is not None
-        }
-        unused = line.added and table.is_empty(at, ["name", *map(p.label, taken)])
-        name = table.value(at, "name") if item.itemised else ""
-        yield replace(
-            line,
-            name=name,
-            amounts=amounts,
-            note=table.value(at, "note"),
-            source=table.value(at, "source"),
-            unused=unused,
-        )
+
+
+def _kind_of_line(p: Proposal, table: InputSheet, row: int, lines: Mapping[int, Line]) -> Line | None:
+    """An inserted line is of the item that it names, or else of the one whose lines it stands among."""
+    account, item = table.label(row, "account"), table.label(row, "item")
+    above, below = [at for at in lines if at < row], [at for at in lines if at > row]
+    neighbours = [lines[max(above)], lines[min(below)]] if above and below else []
+    kinds = {
+        (line.account, line.item): line
+        for line in (lines.values() if account and item else neighbours)
+        if account in ("", line.account, wording_of(p.determination.account(line.account).title))
+        and item in ("", line.item, wording_of(p.item_of(line).label))
+    }
+    if len(kinds) != 1 or not p.item_of(line := kinds.popitem()[1]).itemised:
+        return None
+    return replace(line, added=True)
+
+
+def _annual(reading: Reading, book: Book) -> list[Line]:
+    p, years = reading.proposal, reading.shape.years
+    columns = {name: name.title() for name in ("account", "item", "symbol", "unit", "name")}
+    columns |= {p.label(year): p.label(year) for year in years} | _headings(SOURCE, annual.NOTE)
+    labels = [(p.determination.account(line.account).title, p.item_of(line).label) for line in p.annual]
+    table = reading.sheets["annual"] = InputSheet(book, annual.SHEET, columns, labels, ("account", "item"))
+    placed = {row: line for row, line in zip(table.rows, p.annual, strict=True) if row is not None}
+    reading.inserted["annual"] = {
+        row: _read_line(p, years, table, line, row)
+        for row in table.extra_rows
+        if (line := _kind_of_line(p, table, row, placed))
+    }
+    return [_read_line(p, years, table, line, at) for line, at in zip(p.annual, table.rows, strict=True)]
 
 
 def _rows(reading: Reading, book: Book, name: str) -> list[Any]:
     p, spec = reading.proposal, TABLES[name]
-    columns, blanks = columns_of(spec, p.determination, p.accounts), p.rows(name)
-    table = reading.sheets[name] = InputSheet(
-        book, spec.sheet, [column.name for column in columns], len(blanks)
+    columns, blanks = reading.shape.columns(name), p.rows(name)
+    table = reading.sheets[name] = InputSheet(book, spec.sheet, _headings(*columns), [()] * len(blanks))
+    substance = [at for at, column in enumerate(columns) if not column.remark]
+    attributes = [column.attribute for column in columns]
+
+    def read(rows: Sequence[int | None], spare: Sequence[bool]) -> list[Any]:
+        cells = zip(*(table.values(rows, column.name, column.measure) for column in columns), strict=True)
+        return [
+            spec.row(
+                **dict(zip(attributes, values, strict=True)),
+                added=added,
+                # Every issued fee and labour rate has a check, even one whose row has been cleared.
+                unused=(added or name not in ("fees", "labour"))
+                and all(values[at] in (None, "") for at in substance),
+            )
+            for values, added in zip(cells, spare, strict=True)
+        ]
+
+    extra = table.extra_rows
+    reading.inserted[name] = dict(zip(extra, read(extra, [True] * len(extra)), strict=True))
+    return read(table.rows, [blank.added for blank in blanks])
+
+
+def _fields(reading: Reading, book: Book) -> list[Any]:
+    fields, settings = reading.proposal.fields, known_fields(reading.shape.determination)
+    columns = {"label": "Field", "value": "Value", **_headings(SOURCE, COMMENT)}
+    labels = [(settings[f.name].label,) for f in fields]
+    table = reading.sheets["proposal"] = InputSheet(book, "Proposal", columns, labels, ["label"])
+    return [
+        replace(f, value=table.value(at, "value", settings[f.name].measure), **table.remarks(at))
+        for f, at in zip(fields, table.rows, strict=True)
+    ]
+
+
+def _cpi(reading: Reading, book: Book) -> list[IndexNumber]:
+    quarters = reading.shape.quarters
+    columns = {"quarter": "Quarter", "index": "Index", **_headings(SOURCE, COMMENT)}
+    table = reading.sheets["cpi"] = InputSheet(
+        book, "CPI", columns, [(str(q),) for q in quarters], ["quarter"]
     )
-    substance = [column.name for column in columns if not column.remark]
-    fields = [(column.attribute, column.name, column.measure) for column in columns]
 
-    def read(at: int | None, added: bool) -> Any:
-        values = {attribute: table.value(at, column, measure) for attribute, column, measure in fields}
-        # Every fee and labour rate has a check, even one whose row has been cleared.
-        return spec.row(
-            **values, added=added, unused=name not in ("fees", "labour") and table.is_empty(at, substance)
-        )
+    def read(blank: IndexNumber, at: int | None) -> IndexNumber:
+        return replace(blank, index=table.value(at, "index", Measure.INDEX), **table.remarks(at))
 
-    if table.extra_rows:
-        reading.inserted[name] = [read(row, True) for row in table.extra_rows]
-    return [read(at, blank.added) for at, blank in zip(table.rows, blanks, strict=True)]
+    inserted = reading.inserted["cpi"] = {}
+    for row in table.extra_rows:
+        with suppress(ValueError):
+            quarter = parse_quarter(table.sheet.at(*table.cell(row, "quarter")[1:])[0])
+            if quarter not in (*quarters, *(other.quarter for other in inserted.values())):
+                inserted[row] = read(IndexNumber(quarter=quarter), row)
+    return [read(blank, at) for blank, at in zip(reading.proposal.cpi, table.rows, strict=True)]
 
 
 def read_model(book: Book) -> Reading:
     shape = read_shape(book)
     reading = Reading(shape.blank(), shape)
-    p, settings = reading.proposal, known_fields(shape.determination)
-
-    table = reading.sheets["proposal"] = InputSheet(
-        book, "Proposal", ["label", "value", "source", "comment"], len(p.fields)
-    )
-    fields = [
-        replace(f, value=table.value(at, "value", settings[f.name].measure), **table.remarks(at))
-        for f, at in zip(p.fields, table.rows, strict=True)
-    ]
-    table = reading.sheets["cpi"] = InputSheet(
-        book, "CPI", ["quarter", "index", "source", "comment"], len(p.cpi)
-    )
-    cpi = [
-        replace(row, index=table.value(at, "index", Measure.INDEX), **table.remarks(at))
-        for row, at in zip(p.cpi, table.rows, strict=True)
-    ]
-    rows: dict[str, Any] = {name: _rows(reading, book, name) for name in p.tables}
-    reading.proposal = replace(
-        p, fields=fields, cpi=cpi, annual=list(_annual(reading, book)) if p.annual else [], **rows
-    )
+    p = reading.proposal
+    rows: dict[str, Any] = {"fields": _fields(reading, book), "cpi": _cpi(reading, book)}
+    rows |= {name: _rows(reading, book, name) for name in p.tables}
+    reading.proposal = replace(p, annual=_annual(reading, book) if p.annual else [], **rows)
     return reading

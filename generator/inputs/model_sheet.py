@@ -1,31 +1,35 @@
-"""One input sheet of a returned model, read as its formulas see it."""
+"""One input sheet of a returned model. Its inputs are found by their headings and keys."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from generator.files.book import Book
-from generator.files.worksheet import Content, ErrorValue, Worksheet
+from generator.files.worksheet import EMPTY, Content, ErrorValue
 from generator.inputs.excel_files import NO_STORED_VALUE
+from generator.inputs.model_places import (
+    find_bottom,
+    find_columns,
+    find_header,
+    find_rows,
+    find_sheet,
+    wording_of,
+)
 from generator.inputs.parse import LARGEST_NUMBER, error_reason
 from generator.tables import COMMENT, SOURCE
 from generator.workbook.kit import HEADER_ROW
 from generator.workbook.layout import Cell
-from generator.workbook.sheets.inputs import FIRST_COLUMN
 from pricing_models.missing import MISSING
 from pricing_models.units import Measure
 
+__all__ = ["FRAME", "InputSheet", "as_text", "find_sheet", "is_blank"]
+
+# Every input sheet starts with these.
+FRAME = {"number": "Row", "needs": "Needs"}
 # Under a table, this many typed cells make a row that was meant as an input, and not a remark or a total.
 _CELLS_IN_A_ROW = 3
-
-
-def find_sheet(book: Book, name: str) -> Worksheet:
-    """A sheet by its name, or if it has been renamed, by the title in its first cell."""
-    if name in book.sheet_names:
-        return book.sheet(name)
-    return next(
-        (sheet for other in book.sheet_names if (sheet := book.sheet(other)).at(0, 0)[0] == name),
-        Worksheet(name),
-    )
+_TOTAL = re.compile(r"=\s*(?:SUM\(|SUBTOTAL\(\d+,)\$?[A-Z]+\$?\d+:", re.IGNORECASE)
+_START_AGAIN = "Undo that, or start again from the issued model."
 
 
 def as_text(value: object) -> str:
@@ -34,73 +38,123 @@ def as_text(value: object) -> str:
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
+def is_blank(content: Content) -> bool:
+    """Empty text looks blank and is taken so. Paste Values leaves it where a formula gave nothing."""
+    return content[0] == "" or (content[0] is None and not content[1])
+
+
 class InputSheet:
     def __init__(
-        self, book: Book, name: str, columns: Sequence[str], count: int, last: str = COMMENT.title
+        self,
+        book: Book,
+        name: str,
+        columns: Mapping[str, str],
+        labels: Sequence[tuple[str, ...]],
+        keys: Sequence[str] = (),
     ) -> None:
+        """`columns` gives each column's heading. Each row has `labels`, in the columns that are `keys`."""
         self.name, self.sheet = name, find_sheet(book, name)
-        self.columns = {column: at for at, column in enumerate(columns, FIRST_COLUMN)}
+        self.headings, self.keys = {**FRAME, **columns}, keys
         # Cells that hold what cannot be used. They count as missing.
         self.unreadable: dict[Cell, str] = {}
-        # Why the whole sheet cannot be read, if it cannot.
-        self.lost = self._why_lost(last)
-        if self.lost:
-            self.sheet = Worksheet(name)
-        # Where each of the table's rows now is, and any others that hold inputs.
-        self.rows = self._find_rows(count)
-        self.extra_rows = self._find_extra_rows()
-
-    def _why_lost(self, last: str) -> str:
-        places = [at for at in self.sheet.columns if self.sheet.at(HEADER_ROW, at)[0] == last]
-        if self.sheet.columns and (not places or max(self.columns.values()) in places):
-            return ""
-        what = "Columns were inserted or deleted" if places else "The sheet has been removed"
-        return f"{what}, so its inputs cannot be read. Undo that, or start again from the issued model."
-
-    def _find_rows(self, count: int) -> Sequence[int | None]:
-        """By their numbers if any have moved, so that one inserted row does not misplace the rest."""
-        usual = range(HEADER_ROW + 1, HEADER_ROW + 1 + count)
-        # Where a row was copied, the upper one is the original.
-        labels = sorted(self.sheet.columns.get(0, {}).items(), reverse=True)
-        numbers = {content[0]: row for row, content in labels if isinstance(content[0], float)}
-        moved = any(
-            numbers.get(n, row) != row and self.sheet.at(row, 0)[0] != n for n, row in enumerate(usual, 1)
+        headings = list(self.headings.values())
+        header = find_header(self.sheet, headings)
+        self.is_headed, self.header = header is not None, HEADER_ROW if header is None else header
+        places, doubts = (
+            find_columns(self.sheet, self.header, headings)
+            if self.is_headed
+            else ([*range(len(headings))], {})
         )
-        return [numbers.get(n) for n in range(1, count + 1)] if moved else usual
+        # Where each column and row now is. None is one that was not found.
+        self.columns = dict(zip(self.headings, places, strict=True))
+        self.deleted_columns = [
+            column for at, column in enumerate(self.headings) if places[at] is None and at not in doubts
+        ]
+        # Why inputs that may be in the file cannot be read, if any cannot.
+        self.lost = " ".join(doubts.values())
+        if not self.sheet.columns:
+            self.lost = f"The sheet has been removed, so its inputs cannot be read. {_START_AGAIN}"
+        self.rows = find_rows(
+            self.sheet,
+            self.header,
+            [self.columns[column] for column in (*FRAME, *keys)],
+            [tuple(map(wording_of, row)) for row in labels] if keys else labels,
+        )
+        if self.sheet.columns and not self.is_headed and None in self.rows:
+            self.lost = f"The table's headings have gone, so its inputs cannot be read. {_START_AGAIN}"
+        placed = {self.header, *(row for row in self.rows if row is not None)}
+        self.span = range(min(placed), find_bottom(self.sheet, self.columns["number"], max(placed)) + 1)
+        self.inserted_rows = [row for row in self.span if row not in placed]
+        others = {row for column in columns for row in self._cells(column).keys() - placed}
+        self.extra_rows = sorted(row for row in others if row > self.span.start and self._holds_inputs(row))
 
-    def _find_extra_rows(self) -> list[int]:
-        placed = {row for row in self.rows if row is not None}
-        first, last = min(placed, default=HEADER_ROW), max(placed, default=HEADER_ROW)
-        headings = [row for row in range(first) if self.sheet.at(row, 0)[0] == "Row"]
-        others = {
-            row for at in self.columns.values() for row in self.sheet.columns.get(at, {}).keys() - placed
-        }
+    def _cells(self, column: str) -> Mapping[int, Content]:
+        at = self.columns[column]
+        return {} if at is None else self.sheet.columns.get(at, {})
 
-        def holds_inputs(row: int) -> bool:
-            cells = [self._content(row, column) for column in self.columns]
-            return sum(value is not None and not formula for value, formula, _ in cells) >= (
-                _CELLS_IN_A_ROW if row > last else 1
-            )
+    def _holds_inputs(self, row: int) -> bool:
+        """Rather than a caption, a total or workings."""
+        cells = [
+            content
+            for column in self.headings
+            if column not in FRAME
+            and not is_blank(content := self._content(row, column))
+            and not _TOTAL.match(content[1] or "")
+        ]
+        texts = sum(isinstance(value, str) for value, _, _ in cells)
+        if row in self.span:
+            return len(cells) > min(texts, 1)
+        return sum(not formula for _, formula, _ in cells) >= _CELLS_IN_A_ROW or (
+            _CELLS_IN_A_ROW <= texts < len(cells)
+        )
 
-        return sorted(row for row in others if row > max(headings, default=first) and holds_inputs(row))
+    @property
+    def inserted_columns(self) -> list[int]:
+        placed = {at for at in self.columns.values() if at is not None}
+        return [at for at in range(max(placed, default=0)) if at not in placed]
 
-    def cell(self, position: int, column: str) -> Cell:
-        return Cell(self.name, HEADER_ROW + 1 + position, self.columns[column])
+    def strays(self) -> Iterator[Cell]:
+        """Cells in inserted rows and columns that hold something other than an input."""
+        columns, rows = set(self.inserted_columns), set(self.inserted_rows) - set(self.extra_rows)
+        for row, column, content in self.sheet.filled() if columns or rows else ():
+            if (column in columns or row in rows) and not is_blank(content):
+                yield Cell(self.sheet.name, row, column)
+
+    def cell(self, row: int | None, column: str) -> Cell:
+        """In the file as it now is. What was not found is placed at the table's corner."""
+        return Cell(self.sheet.name, self.header if row is None else row, self.columns[column] or 0)
 
     def _content(self, row: int | None, column: str) -> Content:
-        return self.sheet.at(-1 if row is None else row, self.columns[column])
+        return EMPTY if row is None else self._cells(column).get(row, EMPTY)
 
     def is_empty(self, row: int | None, columns: Sequence[str]) -> bool:
-        return all(self._content(row, column)[:2] == (None, None) for column in columns)
+        return all(is_blank(self._content(row, column)) for column in columns)
+
+    def label(self, row: int, column: str) -> str:
+        return wording_of(self._content(row, column)[0])
 
     def refuse(self, row: int | None, column: str, message: str) -> None:
-        self.unreadable[Cell(self.name, row or 0, self.columns[column])] = message
+        self.unreadable[self.cell(row, column)] = message
+
+    def values(self, rows: Sequence[int | None], column: str, measure: Measure) -> list[Any]:
+        """A column at once, which is quicker than its cells one by one."""
+        cells: Mapping[Any, Content] = self._cells(column)
+        found = [cells.get(row, EMPTY) for row in rows]
+        kind, nothing = (str, "") if measure is Measure.TEXT else (float, None)
+        return [
+            nothing
+            if value is None and not formula
+            else value
+            if type(value) is kind and (type(value) is not float or abs(value) < LARGEST_NUMBER)
+            else self.value(row, column, measure)
+            for row, (value, formula, _) in zip(rows, found, strict=True)
+        ]
 
     def value(self, row: int | None, column: str, measure: Measure = Measure.TEXT) -> Any:
-        value, formula, _ = self._content(row, column)
-        is_text = measure is Measure.TEXT
-        if value is None and not formula:
+        content, is_text = self._content(row, column), measure is Measure.TEXT
+        if is_blank(content):
             return "" if is_text else None
+        value = content[0]
         if value is None or isinstance(value, ErrorValue):
             self.refuse(row, column, NO_STORED_VALUE if value is None else error_reason(value))
         elif is_text:

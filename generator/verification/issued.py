@@ -1,12 +1,13 @@
 """Compares the AER's inputs with those of the model that it issued, by key and not by address."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from generator.findings import ERROR, WARNING, Finding
 from generator.verification.engine import describe
-from generator.wording import count
+from generator.verification.moves import ONTO
+from generator.wording import count, input_name
 from generator.workbook.layout import Cell, Layout, Role, Strip
 from pricing_models.proposal import Proposal
 from pricing_models.rows import trim
@@ -15,6 +16,13 @@ from pricing_models.units import Measure
 CODE = "issued-input-changed"
 # LibreOffice saves 15 significant digits.
 _SAVED_PRECISION = 1e-14
+_NAMING = ("/code", "/component", "/name")
+_TARIFFS = ("tariffs/", "metering/")
+_REISSUE = (
+    " To rename, reclass or withdraw a tariff, ask the AER to reissue the model, and carry your work onto it"
+    f" with {ONTO}."
+)
+Locate = Callable[[Cell], Cell]
 
 
 class Entry(NamedTuple):
@@ -57,27 +65,12 @@ def _identity(p: Proposal) -> str:
     quarter = determination.cpi_quarters(p.year)[1]
     return (
         f"{p.label()} under {determination.id} ({determination.title}; from"
-        f" {p.label(determination.period[0])}; CPI of {quarter})"
+        f" {p.label(determination.period[0])}; CPI of {quarter}; formulae of {determination.family})"
     )
 
 
 def _place(row: dict[str, Entry]) -> tuple[str, int]:
     return next(iter(row.values())).cell[:2]
-
-
-def _changed(key: str, mine: Entry, theirs: Any) -> Difference:
-    shown = "what is not a number" if mine.value != mine.value else describe(mine.value)
-    finding = Finding(
-        CODE, ERROR, str(mine.cell), f"{key} is {shown}, but the AER issued {describe(theirs)}."
-    )
-    return Difference(
-        finding, (mine.cell, mine.strip.values[mine.at], theirs) if mine.value == mine.value else None
-    )
-
-
-def _gone(what: str, cell: Cell) -> Difference:
-    message = f"The issued {what} has gone. In the issued model it is at this cell."
-    return Difference(Finding(CODE, ERROR, str(cell), message))
 
 
 def filled_in(issued: Proposal) -> Iterator[Finding]:
@@ -117,11 +110,31 @@ def for_another_round(layout: Layout, issued: Layout) -> Finding | None:
     return None if mine == theirs else Finding(CODE, ERROR, "Layout!A1", message)
 
 
-def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
+def _changed(mine: Entry, theirs: Any, p: Proposal, locate: Locate) -> Difference:
+    key, is_number = mine.strip.key(mine.at), mine.value == mine.value
+    shown = describe(mine.value) if is_number else "what is not a number"
+    message = f"{input_name(key, p.determination)} is {shown}, but the AER issued {describe(theirs)}."
+    if key.startswith(_TARIFFS) and mine.strip.suffix in (*_NAMING, "/class"):
+        message += _REISSUE
+    return Difference(
+        Finding(CODE, ERROR, str(locate(mine.cell)), message),
+        (mine.cell, mine.strip.values[mine.at], theirs) if is_number else None,
+    )
+
+
+def _gone(key: str, cell: Cell, p: Proposal) -> Difference:
+    message = f"{input_name(key, p.determination)} has gone. In the issued model it is at this cell."
+    return Difference(Finding(CODE, ERROR, str(cell), message + _REISSUE * key.startswith(_TARIFFS)))
+
+
+def compare_with_issued(
+    layout: Layout, issued: Layout, locate: Locate = lambda cell: cell
+) -> Iterator[Difference]:
+    """`locate` gives the place in the file of a cell of `layout`."""
     if other := for_another_round(layout, issued):
         yield Difference(other)
         return
-    mine, theirs = input_rows(layout), input_rows(issued)
+    p, mine, theirs = layout.proposal, input_rows(layout), input_rows(issued)
     # A row whose code or name was changed is still in its place.
     unmatched = {_place(row): name for name, row in mine.items() if name not in theirs}
     for name, row in theirs.items():
@@ -134,16 +147,17 @@ def compare_with_issued(layout: Layout, issued: Layout) -> Iterator[Difference]:
         )
         if match is None:
             if given:
-                yield _gone(f"row {name}", min(entry.cell for entry in fixed.values()))
+                yield _gone(name, min(entry.cell for entry in fixed.values()), p)
             continue
         for suffix, entry in fixed.items():
             if suffix in match and not same_input(entry.value, match[suffix].value):
-                yield _changed(name + suffix, match[suffix], entry.value)
+                yield _changed(match[suffix], entry.value, p, locate)
             elif suffix not in match and entry.value:
-                yield _gone(f"input {name}{suffix}", entry.cell)
-        yield from _unissued(name, {suffix: entry for suffix, entry in match.items() if suffix not in row})
+                yield _gone(name + suffix, entry.cell, p)
+        for entry in _unissued({suffix: entry for suffix, entry in match.items() if suffix not in row}):
+            yield _changed(entry, None, p, locate)
     for name in unmatched.values():
-        yield from _unissued(name, mine[name])
+        yield from (_changed(entry, None, p, locate) for entry in _unissued(mine[name]))
 
 
 def _is_renamed(issued: dict[str, Entry], row: dict[str, Entry]) -> bool:
@@ -153,15 +167,13 @@ def _is_renamed(issued: dict[str, Entry], row: dict[str, Entry]) -> bool:
         for suffix, entry in issued.items()
         if suffix not in row or not same_input(entry.value, row[suffix].value)
     ]
-    return 0 < len(differing) <= 2 and set(differing) <= {"/code", "/component", "/name"}
+    return 0 < len(set(differing) - {"/class"}) <= 2 and set(differing) <= {*_NAMING, "/class"}
 
 
-def _unissued(name: str, row: dict[str, Entry]) -> Iterator[Difference]:
+def _unissued(row: dict[str, Entry]) -> list[Entry]:
     """The distributor may add rows, but not figures that are the AER's to give, nor name a line of them."""
     figures = {suffix: entry for suffix, entry in row.items() if entry.strip.measure is not Measure.TEXT}
     theirs = {suffix: entry for suffix, entry in figures.items() if entry.strip.owner == "aer"}
     if "/name" in row and all(suffix in theirs and not entry.value for suffix, entry in figures.items()):
         theirs["/name"] = row["/name"]
-    for suffix, entry in theirs.items():
-        if entry.value:
-            yield _changed(name + suffix, entry, None)
+    return [entry for entry in theirs.values() if entry.value]

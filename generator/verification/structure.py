@@ -1,15 +1,21 @@
 """Whether the model's sheets, rows, labels and names are where its layout puts them."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator
+from itertools import pairwise
+from operator import attrgetter
 
 from generator.files.book import Book
 from generator.files.worksheet import EMPTY, Content, Worksheet
-from generator.findings import ERROR, NOTE, WARNING, Finding
-from generator.inputs.model_sheet import find_sheet
+from generator.findings import ERROR, NOTE, Finding
+from generator.inputs.model_places import find_sheet
+from generator.inputs.model_reading import Reading
 from generator.verification.engine import describe
-from generator.verification.formulas import same_formula
+from generator.verification.moves import REPAIR, added_content, structure_changed, table_moves, were
+from generator.verification.names import check_names as check_names
 from generator.workbook.layout import END, Cell, Layout, Role, Sheet, Strip, Value, letters
+
+_LABELS_IN_A_MOVE = 3
 
 
 def contents(sheet: Worksheet, strip: Strip) -> list[Content]:
@@ -44,99 +50,107 @@ def _changed_formulas(sheet: Sheet, found: Worksheet) -> list[Cell]:
     ]
 
 
-def _shift(sheet: Sheet, found: Worksheet, changed: dict[Cell, Value]) -> Finding | None:
-    """One finding for an inserted or deleted row or column, from where the displaced labels now stand."""
-    places = defaultdict(list)
-    for row, column, content in found.filled():
-        places[content[0]].append((row, column))
-    moves = Counter[tuple[int, int]]()
-    for cell, label in changed.items():
-        if len(places[label]) <= 3:
-            for row, column in places[label]:
-                if (row == cell.row) != (column == cell.column):
-                    # The end mark moving is proof enough. Other labels might have been swapped.
-                    moves[row - cell.row, column - cell.column] += 3 if label == END else 1
-    (rows, columns), weight = max(moves.items(), key=lambda move: move[1], default=((0, 0), 0))
-    if weight < 3:
-        return None
-    count, done = abs(rows or columns), "inserted" if rows + columns > 0 else "deleted"
-    if rows:
-        labelled = [cell for cell, label in changed.items() if label != END]
-        first = Cell(
-            sheet.name, min(cell.row for cell in labelled or [*_changed_formulas(sheet, found), *changed]), 0
-        )
-        where = f"row {first.row + 1}"
-    else:
-        first = min(changed, key=lambda cell: (cell.column, cell.row))
-        where = f"column {letters(first.column)}"
-    what = ("row" if rows else "column") + (" was" if count == 1 else "s were")
-    message = (
-        f"{count} {what} {done} at or just above {where}. Use the spare rows instead; `aer-pricing generate"
-        " MODEL --spare-rows N` adds more."
-    )
-    return Finding(
-        "structure-changed", ERROR, str(first), message.replace("just above column", "left of column")
-    )
+def _displacements(sheet: Sheet, found: Worksheet) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    """Where each label should be and where it is, for those that stand as often as they should."""
+    due, places = defaultdict(list), defaultdict(list)
+    for strip in sheet.strips:
+        for row, label in enumerate(strip.values if strip.role is Role.LABEL else (), strip.row):
+            due[label].append((row, strip.column))
+    for row, column, (value, formula, _) in found.filled():
+        if not formula:
+            places[value].append((row, column))
+    return [
+        pair
+        for label, cells in due.items()
+        if len(cells) == len(places[label])
+        for pair in zip(sorted(cells), sorted(places[label]), strict=True)
+    ]
 
 
-def _absent(book: Book, name: str) -> Finding:
-    renamed = find_sheet(book, name)
+def _shifts(sheet: Sheet, found: Worksheet, changed: dict[Cell, Value]) -> Iterator[Finding]:
+    """Rows and columns that were inserted, deleted or sorted, from where the labels now stand."""
+    displacements = _displacements(sheet, found)
+    for axis, noun in enumerate(("row", "column")):
+        pairs = sorted((due[axis], place[axis]) for due, place in displacements)
+        moved = [due for due, place in pairs if due != place]
+        lines = sorted(dict(pairs).items())
+        in_order = all(a[1] < b[1] for a, b in pairwise(lines))
+        # The last label moving is proof enough. Two others might have been swapped.
+        if not moved or (len(moved) < _LABELS_IN_A_MOVE and not (in_order and moved[-1] == lines[-1][0])):
+            continue
+        settled = max((due for due, _ in lines if due < moved[0]), default=-1)
+        line = attrgetter(noun)
+        cells = [cell for cell, label in changed.items() if label != END and line(cell) > settled]
+        cells = cells or [*(c for c in _changed_formulas(sheet, found) if line(c) > settled), *changed]
+        first = min(cells, key=lambda cell: (line(cell), cell))._replace(sheet=found.name)
+        where = f"column {letters(first.column)}" if axis else f"row {first.row + 1}"
+        if in_order:
+            steps = [b - a for a, b in pairwise([0, *(place - due for due, place in lines)])]
+            counts = {"inserted": sum(n for n in steps if n > 0), "deleted": -sum(n for n in steps if n < 0)}
+            done = " and ".join(f"{were(n, noun)} {verb}" for verb, n in counts.items() if n)
+            what = f"{done}, from {where} or just before it."
+        else:
+            what = f"The {noun}s were sorted or moved, from {where} on."
+        yield structure_changed(first if axis else first._replace(column=0), what + REPAIR)
+
+
+def _found(book: Book, sheet: Sheet) -> Worksheet:
+    return find_sheet(book, sheet.name, str(sheet.strips[0].values[0]))
+
+
+def _absent(name: str, found: Worksheet) -> Finding:
     what = (
-        f"was renamed to {renamed.name!r}. Give it back its name"
-        if renamed.columns
+        f"was renamed to {found.name!r}. Give it back its name"
+        if found.columns
         else "was removed or renamed. Undo that, or start again from the issued model"
     )
-    return Finding("structure-changed", ERROR, f"{name}!A1", f"The sheet {name!r} {what}.")
+    return structure_changed(Cell(name, 0, 0), f"The sheet {name!r} {what}.")
 
 
-def check_structure(book: Book, layout: Layout) -> tuple[list[Finding], dict[Cell, Finding]]:
+def check_structure(
+    book: Book, layout: Layout, reading: Reading | None = None
+) -> tuple[list[Finding], dict[Cell, Finding]]:
     """Changes of structure, which make a cell-by-cell comparison meaningless, and changed labels."""
     moved, labels = [], {}
     for name, sheet in layout.sheets.items():
+        found = _found(book, sheet)
         if name not in book.sheet_names:
-            moved.append(_absent(book, name))
-            continue
-        found = book.sheet(name)
+            moved.append(_absent(name, found))
+            if not found.columns:
+                continue
         changed = _changed_labels(sheet, found)
-        if changed and (shift := _shift(sheet, found, changed)):
-            moved.append(shift)
+        if changed and (
+            shifts := (reading and table_moves(reading, name)) or [*_shifts(sheet, found, changed)]
+        ):
+            moved += shifts
             continue
         for cell, expected in changed.items():
             value, formula, _ = found.at(cell.row, cell.column)
             message = (
                 f"This label or constant should be {describe(expected)}, but is {describe(formula or value)}."
             )
-            labels[cell] = Finding("label-changed", ERROR, str(cell), message)
+            labels[cell] = Finding("label-changed", ERROR, str(cell._replace(sheet=found.name)), message)
     return moved, labels
 
 
 def displaced_cells(book: Book, layout: Layout) -> int:
-    return sum(len(_changed_formulas(sheet, book.sheet(name))) for name, sheet in layout.sheets.items())
+    return sum(len(_changed_formulas(sheet, _found(book, sheet))) for sheet in layout.sheets.values())
 
 
-def check_names(book: Book, layout: Layout) -> Iterator[Finding]:
-    for name, address in layout.defined_names.items():
-        targets = [target for other, target in book.defined_names if other.lower() == name.lower()]
-        wrong = [target for target in targets if not same_formula(f"={target}", f"={address}", "")]
-        if wrong or not targets:
-            what = f"now refers to {wrong[0][:80]}" if wrong else "was deleted"
-            yield Finding(
-                "name-changed",
-                ERROR,
-                address.replace("$", "").replace("'", ""),
-                f"The name {name} {what}. It should refer to this cell.",
-            )
-
-
-def check_additions(book: Book, layout: Layout, reported: Collection[tuple[str, int]]) -> Iterator[Finding]:
-    """`reported` are sheets and rows that have a finding of their own."""
-    for name in (name for name in book.states if name not in layout.sheets):
+def added_sheets(book: Book, layout: Layout) -> Iterator[Finding]:
+    own = {_found(book, sheet).name for sheet in layout.sheets.values()}
+    for name in (name for name in book.states if name not in own):
         yield Finding(
             "added-sheet",
             NOTE,
             f"{name}!A1",
             f"The sheet {name!r} was added. It is no part of the model, and was not verified.",
         )
+
+
+def check_additions(book: Book, layout: Layout, reported: Collection[tuple[str, int]]) -> Iterator[Finding]:
+    """`reported` are sheets and rows that have a finding of their own."""
+    yield from added_sheets(book, layout)
     for name, sheet in layout.sheets.items():
         laid_out: dict[int, set[int]] = defaultdict(set)
         for strip in sheet.strips:
@@ -148,9 +162,4 @@ def check_additions(book: Book, layout: Layout, reported: Collection[tuple[str, 
             if (cells[row][0] not in (None, "") or cells[row][1]) and (name, row) not in reported
         )
         if added:
-            more = f", and so do {len(added) - 1} more on this sheet" if added[1:] else ""
-            message = (
-                f"This cell holds something that is no part of the model{more}. No figure uses it, and it was"
-                " not verified."
-            )
-            yield Finding("added-content", WARNING, str(Cell(name, *added[0])), message)
+            yield added_content([Cell(name, *place) for place in added])

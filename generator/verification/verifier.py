@@ -1,5 +1,6 @@
 """Verifies one model."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,12 +11,20 @@ from generator.files.package import unless_damaged
 from generator.findings import ERROR, NOTE, WARNING, Finding
 from generator.inputs.model import DamagedModel, Reading, read_model
 from generator.report import ALTERED, Report, build_report, digest
+from generator.verification.as_found import as_found
 from generator.verification.cells import Comparison
 from generator.verification.engine import Run
 from generator.verification.input_formulas import check_input_formulas, for_engine
 from generator.verification.issued import compare_with_issued, filled_in, for_another_round, same_inputs
+from generator.verification.moves import stray_content
 from generator.verification.presentation import check_presentation, check_workbook
-from generator.verification.structure import check_additions, check_names, check_structure, displaced_cells
+from generator.verification.structure import (
+    added_sheets,
+    check_additions,
+    check_names,
+    check_structure,
+    displaced_cells,
+)
 from generator.workbook.layout import Cell, Layout
 from generator.workbook.model import lay_out
 from generator.workbook.sheets.inputs import FIRST_COLUMN
@@ -27,7 +36,7 @@ NOT_CHECKED = Finding(
 
 
 class Model(NamedTuple):
-    """A model that has been read and laid out again."""
+    """A model that has been read and laid out again, with any rows that were inserted into it."""
 
     book: Book
     reading: Reading
@@ -43,7 +52,7 @@ class Verification(NamedTuple):
 
 def lay_out_again(book: Book, sha256: str) -> Model:
     reading = read_model(book)
-    return Model(book, reading, lay_out(reading.proposal, reading.shape), sha256)
+    return Model(book, reading, lay_out(*reading.counted), sha256)
 
 
 def open_model(path: Path) -> Model:
@@ -51,20 +60,20 @@ def open_model(path: Path) -> Model:
     return lay_out_again(Book(data, str(path)), digest(data))
 
 
-def _extra_rows(reading: Reading) -> set[tuple[str, int]]:
-    return {(sheet.name, row) for sheet in reading.sheets.values() for row in sheet.extra_rows}
+def _outside(reading: Reading) -> dict[Cell, str]:
+    """Rows that were typed under their table."""
+    message = (
+        "This row is outside its table, so the workbook's own figures leave it out. The checks here count it."
+        " Move it to a spare row; `aer-pricing generate` can do that."
+    )
+    return {
+        Cell(sheet.name, row, FIRST_COLUMN): reading.lost.get(sheet.cell(row, "number"), message)
+        for sheet in reading.sheets.values()
+        for row in sheet.extra_rows
+    }
 
 
-def _input_findings(reading: Reading) -> list[Finding]:
-    outside = (
-        "This row is outside its table, so no figure counts it. Move it to a spare row; `aer-pricing"
-        " generate` can do that."
-    )
-    faults = (
-        {Cell(*place, FIRST_COLUMN): outside for place in _extra_rows(reading)}
-        | reading.faults()
-        | reading.unreadable
-    )
+def _bad_inputs(faults: dict[Cell, str]) -> list[Finding]:
     # No check depends on a typical bill.
     return [
         Finding("bad-input", WARNING if cell.sheet == "Bills" else ERROR, str(cell), message)
@@ -72,14 +81,15 @@ def _input_findings(reading: Reading) -> list[Finding]:
     ]
 
 
-def _issued_findings(layout: Layout, issued: Layout, comparison: Comparison | None) -> list[Finding]:
-    findings = []
-    for finding, restore in compare_with_issued(layout, issued):
-        if restore and comparison:
+def _issued_findings(model: Model, issued: Layout, comparison: Comparison | None) -> Iterator[Finding]:
+    reading = model.reading
+    lost = {sheet.sheet.name for sheet in reading.sheets.values() if sheet.lost}
+    for finding, restore in compare_with_issued(model.layout, issued, reading.locate):
+        if restore and comparison and comparison.layout is model.layout:
             cell, mine, theirs = restore
             finding = comparison.effects.of(finding, [Run(cell, [theirs])], [Run(cell, [mine])], reverse=True)
-        findings.append(finding)
-    return findings
+        if str(finding.cell).rpartition("!")[0] not in lost:
+            yield finding
 
 
 def _not_checked(reason: str) -> Finding:
@@ -96,13 +106,18 @@ def _against_issued(
         return False, [_not_checked("the issued model is the very file being verified")]
     if other := for_another_round(model.layout, issued.layout):
         return False, [other]
-    if issued.reading.lost or model.reading.lost:
-        which = "the issued model" if issued.reading.lost else "this model"
-        return False, [_not_checked(f"some inputs of {which} cannot be found")]
+    if not issued.reading.found_all:
+        return False, [_not_checked("some inputs of the issued model cannot be found")]
     warnings = list(filled_in(issued.layout.proposal))
     if warnings and same_inputs(model.layout, issued.layout):
         return False, [*warnings, _not_checked("the issued model is a copy of the one being verified")]
-    return True, [*warnings, *_issued_findings(model.layout, issued.layout, comparison)]
+    findings = [*warnings, *_issued_findings(model, issued.layout, comparison)]
+    if model.reading.lost:
+        message = (
+            "The AER's inputs were checked only in part, because some inputs of this model cannot be read."
+        )
+        return False, [*findings, replace(NOT_CHECKED, message=message)]
+    return True, findings
 
 
 def _with_effects(labels: dict[Cell, Finding], comparison: Comparison) -> list[Finding]:
@@ -118,19 +133,34 @@ def _with_effects(labels: dict[Cell, Finding], comparison: Comparison) -> list[F
     return findings
 
 
-def _cell_findings(model: Model, labels: dict[Cell, Finding], comparison: Comparison) -> list[Finding]:
-    book, reading, layout, _ = model
+def _cell_findings(reading: Reading, labels: dict[Cell, Finding], comparison: Comparison) -> list[Finding]:
+    book, layout, outside = comparison.book, comparison.layout, _outside(reading)
     with unless_damaged(book.name):
         findings = [*check_names(book, layout), *check_presentation(book, layout)]
     findings += [
-        *_input_findings(reading),
+        *_bad_inputs(reading.faults() | reading.unreadable | outside),
         *check_input_formulas(book, layout),
-        *check_additions(book, layout, _extra_rows(reading)),
+        *check_additions(book, layout, {cell[:2] for cell in outside}),
     ]
     return [
         *_with_effects(labels, comparison),
         *comparison.findings({*reading.unreadable, *labels}),
         *findings,
+    ]
+
+
+def _moved_findings(model: Model, layout: Layout, moved: list[Finding]) -> list[Finding]:
+    book, reading = model.book, model.reading
+    unplaced = {cell: why for cell, why in reading.lost.items() if why not in {f.message for f in moved}}
+    removed = {sheet.name for sheet in reading.sheets.values() if not sheet.sheet.columns}
+    # What is not there breaks rules of its own, and they would bury the cause.
+    faults = (reading.faults() if reading.found_all else {}) | reading.unreadable | unplaced
+    return [
+        replace(moved[0], consequences=displaced_cells(book, layout)),
+        *moved[1:],
+        *_bad_inputs({cell: why for cell, why in faults.items() if cell.sheet not in removed}),
+        *stray_content(reading),
+        *added_sheets(book, layout),
     ]
 
 
@@ -142,28 +172,27 @@ def verify_book(
     except DamagedModel as error:
         finding = Finding("structure-changed", ERROR, "Layout!A1", error.problems[0].message)
         return Verification(Report(path=book.name, sha256=sha256, verdict=ALTERED, findings=[finding]))
-    layout = model.layout
-    started = Comparison(book, layout, engine)
-    moved, labels = check_structure(book, layout)
+    reading, layout = model.reading, model.layout
+    # The file's own cells know nothing of rows that were added to it.
+    own = layout if layout.proposal is reading.proposal else lay_out(reading.proposal, reading.shape)
+    started = Comparison(book, own, engine)
+    moved, labels = check_structure(book, own, reading)
     # Once rows or sheets have moved, every cell differs, and comparing them would bury the one cause.
     comparison = None if moved else started
     if comparison:
-        findings = _cell_findings(model, labels, comparison)
+        findings = _cell_findings(reading, labels, comparison)
     else:
-        findings = [
-            replace(moved[0], consequences=displaced_cells(book, layout)),
-            *moved[1:],
-            *labels.values(),
-        ]
+        findings = [*_moved_findings(model, own, moved), *labels.values()]
     findings += check_workbook(book)
     checked, against_issued = _against_issued(model, issued, comparison)
     findings += against_issued
-    report = build_report(layout, findings, book.name, sha256, started.compared, with_needs=not moved)
+    report = build_report(layout, findings, book.name, sha256, started.compared, with_needs=reading.found_all)
+    report = replace(as_found(report, reading, findings), engine=engine, formula_cells=own.formula_cells)
     if issued and checked:
         report = replace(
             report, issued_checked=True, issued_path=issued.book.name, issued_sha256=issued.sha256
         )
-    return Verification(replace(report, engine=engine), model, comparison)
+    return Verification(report, model, comparison)
 
 
 def verify_file(path: Path, issued: Model | None = None, engine: str = "embedded") -> Verification:

@@ -194,7 +194,8 @@ def test_an_inserted_column_is_one_finding(verify, issued):
         ("35 + 20 spare", "30 + 20 spare"),
         ("2027-28", "2028-29"),
         ("vic-2026-31", "vic-2016-20"),
-        ("1", "0"),
+        ("2", "0"),
+        ("2", "1"),
         ("35 + 20 spare", "999999 + 0 spare"),
     ],
 )

@@ -1,0 +1,117 @@
+"""Names what was done to an input table: rows or columns inserted, deleted or sorted."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from generator.findings import ERROR, WARNING, Finding
+from generator.inputs.model_reading import Reading
+from generator.inputs.model_sheet import InputSheet
+from generator.wording import count, listed
+from generator.workbook.kit import HEADER_ROW
+from generator.workbook.layout import Cell, letters
+
+REPAIR = " `aer-pricing generate MODEL --repair` rebuilds the model with its inputs."
+ONTO = "`aer-pricing generate MODEL --onto ISSUED`"
+
+
+def structure_changed(cell: Cell, message: str) -> Finding:
+    return Finding("structure-changed", ERROR, str(cell), message)
+
+
+def were(number: int, noun: str) -> str:
+    return f"{count(number, noun)} {'was' if number == 1 else 'were'}"
+
+
+def _runs(numbers: Sequence[int]) -> str:
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return listed(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def _out_of_order(places: Sequence[int | None]) -> int | None:
+    """The first place in the sheet that holds something else than it should."""
+    found = [place for place in places if place is not None]
+    return next((due for due, place in zip(sorted(found), found, strict=True) if due != place), None)
+
+
+def _after(places: Sequence[int | None], start: int) -> int:
+    """Where the first that was deleted would stand."""
+    return next((a for a, b in pairwise([start - 1, *places]) if b is None and a is not None), start) + 1
+
+
+def _columns(table: InputSheet) -> Iterator[Finding]:
+    def at(column: int) -> Cell:
+        return Cell(table.sheet.name, table.header, column)
+
+    places = [*table.columns.values()]
+    if inserted := table.inserted_columns:
+        yield structure_changed(
+            at(inserted[0]),
+            f"{were(len(inserted), 'column')} inserted, at {listed(map(letters, inserted))}. Notes belong in"
+            f" the last column, or on a sheet of your own.{REPAIR}",
+        )
+    if deleted := table.deleted_columns:
+        headings = listed(repr(table.headings[column]) for column in deleted)
+        yield structure_changed(
+            at(_after(places, 0)),
+            f"{were(len(deleted), 'column')} deleted: {headings}. Any inputs that stood there count as"
+            f" empty.{REPAIR}",
+        )
+    if (moved := _out_of_order(places)) is not None:
+        yield structure_changed(
+            at(moved), f"The columns were sorted or moved, from column {letters(moved)} on.{REPAIR}"
+        )
+
+
+def _rows(table: InputSheet, spare: Sequence[bool]) -> Iterator[Finding]:
+    def at(row: int) -> Cell:
+        return Cell(table.sheet.name, row, 0)
+
+    if not table.is_headed and table.rows[0] != HEADER_ROW + 1:
+        yield structure_changed(at(HEADER_ROW), f"The row of headings was deleted.{REPAIR}")
+    elif shift := table.span.start - HEADER_ROW:
+        done = "inserted" if shift > 0 else "deleted"
+        yield structure_changed(at(0), f"{were(abs(shift), 'row')} {done} above the table.{REPAIR}")
+    if inserted := table.inserted_rows:
+        counted = " The checks here count what was typed in." * bool(set(inserted) & {*table.extra_rows})
+        yield structure_changed(
+            at(inserted[0]),
+            f"{were(len(inserted), 'row')} inserted, at row {_runs([row + 1 for row in inserted])}.{counted}"
+            f" Use the spare rows instead; `--spare-rows N` adds more.{REPAIR}",
+        )
+    if deleted := [n for n, row in enumerate(table.rows, 1) if row is None]:
+        way_on = (
+            REPAIR
+            if all(spare[n - 1] for n in deleted)
+            else f" To get back what the AER issued, carry your work onto its model with {ONTO}."
+        )
+        yield structure_changed(
+            at(_after(table.rows, table.header + 1)),
+            f"{were(len(deleted), 'row')} deleted, numbered {_runs(deleted)} in the table.{way_on}",
+        )
+    if (moved := _out_of_order([table.header if table.is_headed else None, *table.rows])) is not None:
+        yield structure_changed(at(moved), f"The rows were sorted or moved, from row {moved + 1} on.{REPAIR}")
+
+
+def table_moves(reading: Reading, name: str) -> list[Finding]:
+    """Nothing, if the sheet is no input sheet or its table is in its place."""
+    for key, table in reading.sheets.items():
+        if table.name == name:
+            if table.lost:
+                return [structure_changed(Cell(table.sheet.name, table.header, 0), table.lost)]
+            return [*_columns(table), *_rows(table, [row.added for row in reading.proposal.rows(key)])]
+    return []
+
+
+def stray_content(reading: Reading) -> Iterator[Finding]:
+    for table in reading.sheets.values():
+        if strays := sorted(table.strays()):
+            yield added_content(strays)
+
+
+def added_content(cells: Sequence[Cell]) -> Finding:
+    more = f", and so do {len(cells) - 1} more on this sheet" if cells[1:] else ""
+    message = (
+        f"This cell holds something that is no part of the model{more}. No figure uses it, and it was not"
+        " verified."
+    )
+    return Finding("added-content", WARNING, str(cells[0]), message)
