@@ -1,5 +1,6 @@
 """Warnings about entries in the accounts that comply on their face but deserve a second look."""
 
+from pricing_models.advisories import cited
 from pricing_models.proposal import Proposal
 from pricing_models.results import Results
 from pricing_models.units import Measure
@@ -63,14 +64,15 @@ def estimates(p: Proposal, r: Results, account: str) -> None:
             r.warn(
                 "estimate-given", f"annual/{account}/revenue/{label}",
                 f"{account} revenue for {label} is given as ${given:,.0f}, but price × quantity is "
-                f"${from_tariffs:,.0f}. The account uses the figure given. Appendix B asks for its support.",
+                f"${from_tariffs:,.0f}. The account uses the figure given, which needs "
+                f"support{cited(p, 'estimates')}.",
             )  # fmt: skip
         if unpaid > MINOR * allowed:
             r.warn(
                 "large-estimate",
                 f"annual/{account}/rolr_unpaid/{label}",
                 f"Unpaid ROLR charges of ${unpaid:,.0f} for {account} in {label} are over 1% of allowed"
-                " revenue. The decision expects them to be minor (12.5.4).",
+                f" revenue. They are expected to be minor{cited(p, 'rolr')}.",
             )
         recovery = r[p.key(account, year, "recovery")]
         if year < p.year and abs(recovery) > LARGE_VARIANCE * allowed > 0:

@@ -10,6 +10,7 @@ from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, fold, trim
 from pricing_models.units import Period, find_unit, is_per_customer, unit_key
 
 BILLED_DECIMALS = {"tariffs": 4, "metering": 2}
+AGGREGATE_NAME = "Aggregated"
 LARGE_MOVE = 0.25
 # A smaller fall in a quantity is ordinary forecasting.
 REAL_FALL = 0.05
@@ -21,19 +22,30 @@ def row_key(table: str, row: Component) -> str:
     return f"{table}/{trim(row.code)}" + (f"/{trim(row.component)}" if table == "tariffs" else "")
 
 
+def is_aggregate(row: Component) -> bool:
+    """A line of a public version. The mark alone is the distributor's to type, and the name is not."""
+    return bool(row.confidential) and (fold(row.confidential), row.name) == (AGGREGATE, AGGREGATE_NAME)
+
+
+def cited(p: Proposal, topic: str) -> str:
+    """The determination's own clause on a topic, in brackets, if it has one."""
+    clause = p.determination.clauses.get(topic)
+    return f" ({clause})" if clause else ""
+
+
 def quantity_moves(p: Proposal, r: Results, table: str) -> None:
     rows: Sequence[Component] = p.rows(table)
     for row in rows:
         if row.quantity is not None and row.prior_quantity and row.has_prior_price:
             move = row.quantity / row.prior_quantity - 1
             # A public version's aggregate lines hold dollars, not quantities.
-            if abs(move) > LARGE_MOVE and fold(row.confidential) != AGGREGATE:
+            if abs(move) > LARGE_MOVE and not is_aggregate(row):
                 r.warn(
                     "quantity-move",
                     f"{row_key(table, row)}/quantity",
                     f"The quantity of {f'{row.code} {row.component}'.strip()} moves by {move:+.0%}, from"
-                    f" {row.prior_quantity:,.0f} to {row.quantity:,.0f}. Appendix C asks for support for"
-                    " forecasts.",
+                    f" {row.prior_quantity:,.0f} to {row.quantity:,.0f}. A forecast needs"
+                    f" support{cited(p, 'forecasts')}.",
                 )
 
 
@@ -81,13 +93,13 @@ def extra_decimals(p: Proposal, r: Results, table: str) -> None:
         if (price := getattr(row, column))
         and round(price, places) != price
         and abs(nearest(price, places) - price) > 1e-12 * max(1, abs(price))
-        and fold(row.confidential) != AGGREGATE
+        and not is_aggregate(row)
     ]
     if keys:
         r.warn(
             "extra-decimals", keys[0],
             f"{len(keys)} of the {table} prices have more than {places} decimals, starting with {keys[0]}. "
-            "Prices are to be entered as they are billed (D.2).",
+            f"Prices are to be entered as they are billed{cited(p, 'billed-decimals')}.",
         )  # fmt: skip
 
 
@@ -96,7 +108,7 @@ def taken_over_volume(p: Proposal, r: Results) -> None:
     lost: dict[tuple[str, str], float] = defaultdict(float)
     gained: dict[tuple[str, str], list[Component]] = defaultdict(list)
     for row, new in zip(p.tariffs, r.columns["tariffs/new"], strict=True):
-        if row.quantity is None or fold(row.confidential) == AGGREGATE:
+        if row.quantity is None or is_aggregate(row):
             continue
         basis = (fold(row.tariff_class), unit_key(row.unit))
         if new and row.quantity > 0:
