@@ -1,0 +1,99 @@
+"""Prices with no history that make revenue look smaller than it will be."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pricing_models.missing import nil
+from pricing_models.queries.billing import Billing, basis_of
+from pricing_models.queries.move import Cells, Move
+from pricing_models.queries.quantities import has_history, last_year
+from pricing_models.queries.ranges import SHARP_MOVE, VOLUME_FALL
+from pricing_models.queries.words import row_name, some
+from pricing_models.rows import PRICE_COLUMNS, fold
+
+# Exports are metered apart from consumption, and are far smaller.
+_EXPORT = re.compile(r"export|feed.?in|generat", re.IGNORECASE)
+
+
+def negative_prices(b: Billing) -> Iterator[Move]:
+    """A reward makes room under the cap for every other price. Its anchor is last year's reward, or nil."""
+    volumes, effects, cells = b.r.columns[f"{b.table}/volume"], dict[str, float](), list[Cells]()
+    worth = dict[tuple[int, str], float]()
+    for account, prices in b.prices.items():
+        before = b.prior_prices[account]
+        anchors = {
+            at: min(before[at], 0.0)
+            for at, price in enumerate(prices)
+            if price < 0 and price < before[at] * (1 + SHARP_MOVE)
+        }
+        gains = {(at, account): (anchor - prices[at]) * volumes[at] for at, anchor in anchors.items()}
+        worth |= gains
+        effects[account] = sum(gains.values())
+        cells.append(Cells(b.table, PRICE_COLUMNS[account], anchors))
+    if worth:
+        largest = sorted(worth, key=lambda place: -worth[place])
+        (at, account), rows = largest[0], list(dict.fromkeys(at for at, _ in largest))
+        anchor = min(b.prior_prices[account][at], 0.0)
+        others = (
+            f" Rewards are also new or larger on {some([row_name(b.rows[x]) for x in rows[1:]])}."
+            if rows[1:]
+            else ""
+        )
+        yield Move(
+            "negative-price",
+            b.key(at, PRICE_COLUMNS[account]),
+            f"negative prices in {b.table}",
+            effects,
+            f"{row_name(b.rows[at])} has a negative price of {b.prices[account][at]:,.6g} "
+            f"{b.rows[at].unit}, against {f'{anchor:,.6g}' if anchor else 'no such reward'} last year."
+            f"{others}",
+            cells,
+            comments=b.comments(rows),
+        )
+
+
+def new_charges(b: Billing) -> Iterator[Move]:
+    """A charge added to an old tariff falls on that tariff's volume, unless it takes some over."""
+    rows, new = b.rows, b.r.columns[f"{b.table}/new"]
+    added = [
+        at
+        for at in b.counted
+        if not (new[at] or has_history(rows[at]) or _EXPORT.search(rows[at].component))
+        and any(prices[at] > 0 for prices in b.prices.values())
+    ]
+    if not added:
+        return
+    least, lost = dict[tuple[str, str], float](), defaultdict[tuple[str, str], float](float)
+    for row in (
+        rows[at] for at in b.counted if has_history(rows[at]) and not _EXPORT.search(rows[at].component)
+    ):
+        kind, size = basis_of(row.unit)
+        like, quantity = (fold(row.code), kind), nil(row.quantity) * size
+        lost[like] += last_year(row) * size - quantity
+        if quantity:
+            least[like] = min(least.get(like, quantity), quantity)
+    anchors = {}
+    for at in added:
+        kind, size = basis_of(rows[at].unit)
+        like, quantity = (fold(rows[at].code), kind), nil(rows[at].quantity) * size
+        smallest = least.get(like, 0.0)
+        taken_over = smallest * VOLUME_FALL < quantity / 2 <= lost[like]
+        if quantity < smallest * (1 - VOLUME_FALL) and not taken_over:
+            anchors[at] = smallest / size
+    if anchors:
+        short = {at: (anchor - nil(rows[at].quantity)) * b.factors[at] for at, anchor in anchors.items()}
+        found = sorted(short, key=lambda at: -short[at] * sum(prices[at] for prices in b.prices.values()))
+        at = found[0]
+        others = f" The same holds of {some([row_name(rows[x]) for x in found[1:]])}." if found[1:] else ""
+        yield Move(
+            "new-charge",
+            b.key(at, "quantity"),
+            "new charges",
+            {a: sum(max(prices[at], 0.0) * short[at] for at in found) for a, prices in b.prices.items()},
+            f"The new charge {row_name(rows[at])} is forecast on a quantity of"
+            f" {nil(rows[at].quantity):,.0f}, against at least {anchors[at]:,.0f} for the tariff's like"
+            f" charges.{others}",
+            [Cells(b.table, "quantity", anchors)],
+            comments=b.comments(found),
+        )

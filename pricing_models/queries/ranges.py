@@ -1,0 +1,28 @@
+"""How far honest inputs move. docs/queries.md gives the evidence for each figure."""
+
+# Of an account's allowance. A move worth less raises no query.
+MATERIAL = 0.001
+
+# A class's volume against last year's estimate.
+VOLUME_FALL, VOLUME_RISE = 0.035, 0.04
+# Against an approved or audited quantity, which is two such steps away.
+VOLUME_DRIFT = 2 * VOLUME_FALL
+# One component's quantity or reward, or a line of other revenue.
+SHARP_MOVE = 0.25
+
+# Revenue of t-1 below its allowance.
+SHORTFALL = {"scs": 0.035, "dppc": 0.035, "jsa": 0.135, "metering": 0.006, "transmission": 0.035}
+# Expenditure above last year's.
+EXPENDITURE_RISE = {"dppc": 0.27, "jsa": 0.21}
+# Unpaid ROLR charges of t-1, as a share of its allowance.
+UNPAID = 0.0025
+
+# Shares of the distribution allowance.
+TRIALS, NEW_TARIFFS = 0.0035, 0.02
+# The working days of three months, as a share of a year.
+SHORTEST_SEASON = 1 / 6
+# A new service's price above the cap on the service that it resembles.
+DEARER_SERVICE = 0.1
+
+# What all the moves that are each within their range may add to an account's prices.
+COMBINED = {"scs": 0.055, "dppc": 0.30, "jsa": 0.25, "metering": 0.04}
