@@ -1,21 +1,28 @@
 """`roll-forward`: next year's input tables from an approved model."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from generator.across_years.to_supply import to_check, to_supply
 from generator.commands.loading import sound_model
 from generator.errors import refusal
+from generator.files.limits import read_file
+from generator.files.output import same_file
+from generator.folder_run.shelf import Copy, Shelf
 from generator.inputs.export import table_files, write_folder
+from generator.inputs.names import lookup, unknown
+from generator.inputs.settings import read_settings
 from generator.inputs.sources import PathLike
+from generator.report import Report
 from generator.speed import without_collection
-from generator.tables import TABLES
-from pricing_models.next_year import next_year
+from generator.verification.verifier import Model
+from generator.wording import check_name, count, listed
+from pricing_models.determination import Determination
+from pricing_models.determinations import DETERMINATIONS
+from pricing_models.next_year import follows, is_public, next_year
 from pricing_models.proposal import Proposal
 from pricing_models.results import BREACH
-from pricing_models.rows import AGGREGATE, fold
-from pricing_models.units import Measure
 
 LIST_FILE = "still-to-supply.txt"
 
@@ -27,105 +34,109 @@ class RolledForward:
     to_supply: list[str]
     to_check: list[str]
     files: list[str]
+    determination: str = ""
+    # Whether the AER's inputs in last year's model were those that it issued.
+    issued_checked: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
-def _to_supply(p: Proposal) -> Iterator[str]:
-    yield from (f"cpi/{row.quarter}" for row in p.cpi if row.index is None)
-    for account in p.accounts:
-        for item in p.determination.items_of(account):
-            lines = p.lines(account, item.name)
-            years = [*item.required(p.span(account)), *([p.year - 2] if item.audited and lines else [])]
-            for year in dict.fromkeys(year for year in years if year <= p.year + item.aer_until):
-                names = [line.name for line in lines if year not in line.amounts] if lines else [""]
-                yield from (
-                    "/".join(filter(None, ["annual", account, item.name, name, p.label(year)]))
-                    for name in names
-                )
-    for table in ("fees", "labour"):
-        yield from (f"{table}/{row.code}/x_factor" for row in p.rows(table))
-    if "tariffs/audited_quantity" in p.determination.columns:
-        yield from (f"tariffs/{TABLES['tariffs'].key_of(row)}/audited_quantity" for row in p.tariffs)
+def _issued_model(path: Path, issued: Path) -> Model:
+    shelf = Shelf(issued)
+    matches = shelf.matching(Copy(path, read_file(path)).who if shelf.is_folder else None)
+    if len(matches) != 1:
+        found = count(len(matches), "model")
+        raise refusal(issued, f"The folder has {found} for this distributor and year. Give the issued one.")
+    return matches[0].model
 
 
-def _to_check(before: Proposal, p: Proposal) -> Iterator[str]:
-    for account in p.accounts:
-        items = p.determination.items_of(account)
-        fresh = [
-            item.name
-            for item in items
-            if item.once
-            and not (item.audited or item.required(p.span(account)) or item.measure is Measure.RATE)
-            and any(p.takes(account, item.name, year) for year in (p.year - 1, p.year))
-            and item.name != "smoothed_revenue"
-        ]
-        if fresh:
-            yield f"{account}: add this year's {', '.join(fresh)}, if any. Blank is nil."
-        listed = [
-            i.name
-            for i in items
-            if p.requires(account, i.name, p.year) and p.given(account, i.name, p.year) is not None
-        ]
-        if listed:
-            yield (
-                f"{account}: {', '.join(listed)} came from last year's list. Confirm them against the annual"
-                " update."
-            )
-    if p.tariffs or p.metering:
-        yield "Prior quantities and t-1 expenditure are last year's forecasts, for the distributor to update."
-    if any(row.periods is not None for row in p.tariffs):
-        yield "Periods given by hand were carried over. Check them if either year is a leap year."
-    retired = (
-        sum(not row.unused for table in ("tariffs", "metering") for row in before.rows(table))
-        - len(p.tariffs)
-        - len(p.metering)
-    )
-    if retired:
-        yield f"{retired} tariff rows had no price and no quantity in {before.label()}, and were left out."
+def _settings_file(named: PathLike | None) -> Path | None:
+    return Path(named) if named is not None and Path(named).suffix.lower() == ".toml" else None
+
+
+def _named(named: PathLike) -> Determination:
+    if file := _settings_file(named):
+        return read_settings(file)
+    if id := lookup(str(named), DETERMINATIONS):
+        known: Determination = DETERMINATIONS[id]
+        return known
+    hint = unknown("determination", str(named), DETERMINATIONS)
+    raise refusal("--determination", f"{hint} Or give the path of a .toml settings file.")
+
+
+def _next_determination(p: Proposal, path: Path, named: PathLike | None) -> Determination:
+    now, year = p.determination, p.label(p.year + 1)
+    later = None if named is None else _named(named)
+    if p.year < now.period[-1]:
+        if later and (later.id, later.period) != (now.id, now.period):
+            raise refusal("--determination", f"{year} is still under {now.id}. Leave the option out.")
+        return now
+    if later is None:
+        known = [f"{each.id}, or with " for each in DETERMINATIONS.values() if follows(now, each)]
+        raise refusal(
+            path,
+            f"{p.label()} is the last year of {now.id}. A new determination is needed: add --determination"
+            f" with {''.join(known)}a settings file (docs/next-period.md).",
+        )
+    if not follows(now, later):
+        first = later.calendar.label(later.period[0])
+        why = f"starts in {first}, not in {year}" if first != year else f"keeps other accounts than {now.id}"
+        raise refusal("--determination", f"{later.id} {why}, so {p.label()} cannot be rolled into it.")
+    return later
+
+
+def _doubts(report: Report) -> list[str]:
+    """What could not be checked in last year's model, and now stands in this year's inputs."""
+    doubts = []
+    if not report.issued_checked:
+        doubts.append(
+            f"The figures for {report.year} are as the model has them, and were not checked against those"
+            " that the AER issued. To check them, add --issued."
+        )
+    if report.queries:
+        queries = count(len(report.queries), "query", "queries")
+        doubts.append(
+            f"The model for {report.year} has {queries}, and its forecasts are this year's anchors."
+        )
+    return doubts
 
 
 @without_collection
 def roll_forward(
-    model: PathLike, output: PathLike, *, approved: bool = False, force: bool = False
-) -> RolledForward:
-    """Writes the input tables for the year after a model's. `approved` accepts a model that breaches."""
-    path = Path(model)
-    report, found = sound_model(path, "rolled forward")
+    model: PathLike, output: PathLike, *, approved: bool = False, force: bool = False,
+    issued: PathLike | None = None, determination: PathLike | None = None,
+) -> RolledForward:  # fmt: skip
+    """Writes the input tables for the year after a model's. `approved` accepts a model that breaches.
+
+    `issued` is the AER's own copy of the model that it issued, or a folder that holds it. After the last
+    year of a period, `determination` is the next one's ID or settings file.
+    """
+    path, folder = Path(model), Path(output)
+    original = None if issued is None else _issued_model(path, Path(issued))
+    report, found = sound_model(path, "rolled forward", issued=original)
     p = found.layout.proposal
-    if p.year == p.determination.period[-1]:
-        raise refusal(
-            path,
-            f"{p.label()} is the last year of {p.determination.id}. A new determination is needed: see"
-            " docs/next-period.md for the settings file.",
-        )
-    if p.field("withheld_breaches") or any(fold(row.confidential) == AGGREGATE for row in p.tariffs):
+    rules = _next_determination(p, path, determination)
+    if is_public(p):
         raise refusal(
             path, "This is a public version. Roll forward the confidential model that it was made from."
         )
-    if (breaches := [f"{c.code} {c.subject}" for c in report.checks if c.status == BREACH]) and not approved:
+    breaches = [check_name(c.code, c.subject, p.determination) for c in report.checks if c.status == BREACH]
+    if breaches and not approved:
         raise refusal(
             path,
-            f"The model breaches {', '.join(breaches[:10])}. If the AER approved it all the same, add"
-            " --approved.",
+            f"The model breaches {listed(breaches)}. If the AER approved it all the same, add --approved.",
         )
-    following = next_year(p, found.layout.results)
-    supply, check = list(_to_supply(following)), list(_to_check(p, following))
-    listing = "\n".join(
-        [
-            f"Inputs for {following.label()} that the AER must still supply",
-            *supply,
-            "",
-            "To check",
-            *check,
-            "",
-        ]
+    source = None if report.issued_checked else f"Model for {p.label()}, not checked against the issued one"
+    following = next_year(p, found.layout.results, rules, source)
+    supply, check = list(to_supply(following)), [*_doubts(report), *to_check(p, following)]
+    title = f"Inputs for {following.label()} that the AER must still supply"
+    listing = "\n".join([title, *supply, "", "To check", *check, ""])
+    tables = table_files(following) | {LIST_FILE: listing.encode("utf-8-sig")}
+    settings = _settings_file(determination)
+    if settings and same_file(settings, folder / settings.name):
+        tables.pop(settings.name, None)
+    files = write_folder(folder, tables, [path], overwrite=force)
+    return RolledForward(
+        following.label(), supply, check, list(map(str, files)), rules.id, report.issued_checked
     )
-    files = write_folder(
-        Path(output),
-        table_files(following) | {LIST_FILE: listing.encode("utf-8-sig")},
-        [path],
-        overwrite=force,
-    )
-    return RolledForward(following.label(), supply, check, list(map(str, files)))

@@ -1,0 +1,1 @@
+"""Checks a model against last year's approved one."""

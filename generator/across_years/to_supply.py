@@ -1,0 +1,102 @@
+"""What the AER must add to rolled-forward inputs, and what it should look over."""
+
+from collections.abc import Iterator
+
+from generator.tables import TABLES
+from generator.wording import count
+from pricing_models.items import Item
+from pricing_models.next_year import forecast_behind, is_trued_up_late
+from pricing_models.proposal import Proposal
+from pricing_models.units import Measure
+from pricing_models.years import Quarter
+
+# The first quarter that the ABS published only on the 2025 base.
+_RE_REFERENCED = Quarter(2025, 12)
+
+
+def _years_owed(p: Proposal, account: str, item: Item) -> list[int]:
+    span = p.span(account)
+    wanted = set(item.required(span))
+    if is_trued_up_late(p, account, item) or (item.audited and p.lines(account, item.name)):
+        wanted.add(p.year - 2)
+    return [year for year in item.years(span) if year in wanted and year <= p.year + item.aer_until]
+
+
+def to_supply(p: Proposal) -> Iterator[str]:
+    """The keys of the inputs that are left empty."""
+    yield from (f"cpi/{row.quarter}" for row in p.cpi if row.index is None)
+    for account in p.accounts:
+        for item in p.determination.items_of(account):
+            lines = p.lines(account, item.name)
+            for year in _years_owed(p, account, item):
+                names = [line.name for line in lines if year not in line.amounts] if lines else [""]
+                yield from (
+                    "/".join(filter(None, ["annual", account, item.name, name, p.label(year)]))
+                    for name in names
+                )
+    column = "initial_cap" if p.is_first_year else "x_factor"
+    for table in ("fees", "labour"):
+        yield from (f"{table}/{row.code}/{column}" for row in p.rows(table))
+    if "tariffs/audited_quantity" in p.determination.columns:
+        yield from (f"tariffs/{TABLES['tariffs'].key_of(row)}/audited_quantity" for row in p.tariffs)
+
+
+def _accounts(p: Proposal) -> Iterator[str]:
+    for account in p.accounts:
+        items = p.determination.items_of(account)
+        fresh = [
+            item.name
+            for item in items
+            if item.once
+            and not (item.audited or item.required(p.span(account)) or item.measure is Measure.RATE)
+            and any(p.takes(account, item.name, year) for year in (p.year - 1, p.year))
+            and item.name != "smoothed_revenue"
+            and not forecast_behind(p, account, item)
+        ]
+        if fresh:
+            yield f"{account}: add this year's {', '.join(fresh)}, if any. Blank is nil."
+        listed = [
+            item.name
+            for item in items
+            if item.measure is Measure.RATE and p.given(account, item.name, p.year) is not None
+        ]
+        if listed:
+            yield (
+                f"{account}: {', '.join(listed)} came from last year's list. Confirm them against the annual"
+                " update."
+            )
+
+
+def _tariffs(before: Proposal, p: Proposal) -> Iterator[str]:
+    rows, last_rows = [*p.tariffs, *p.metering], [*before.tariffs, *before.metering]
+    if rows:
+        yield "Prior quantities and t-1 expenditure are last year's forecasts, for the distributor to update."
+    if rows and "tariffs/audited_quantity" not in p.determination.columns:
+        yield f"Give each audited_quantity for {p.label(p.year - 2)}, for forecasts to be queried against."
+    if any(row.periods is not None for row in p.tariffs):
+        yield "Periods given by hand were carried over. Check them if either year is a leap year."
+    if any(row.indicative is not None for row in before.tariffs):
+        yield f"Indicative prices are each year's own, and were left empty. Give those for {p.label()}."
+    if trials := {row.code for row in p.tariffs if row.is_trial}:
+        marked = count(len(trials), "tariff is", "tariffs are")
+        yield f"{marked} still marked as a trial. Unmark any that has ended."
+    if p.classes:
+        yield "Avoidable and stand-alone costs are last year's, for the distributor to update."
+    if retired := sum(not row.unused for row in last_rows) - len(rows):
+        yield f"{retired} tariff rows had no price and no quantity in {before.label()}, and were left out."
+
+
+def to_check(before: Proposal, p: Proposal) -> Iterator[str]:
+    if p.is_first_year:
+        yield (
+            f"{p.label()} is year 1 of {p.determination.id}. Add its new tariffs and services. Keep the row"
+            f" of a tariff that is withdrawn, for its revenue in {before.label()}."
+        )
+    earlier, later = p.determination.cpi_quarters(p.year)
+    if earlier < _RE_REFERENCED <= later:
+        yield (
+            f"The ABS re-referenced the CPI in late 2025. Take {earlier} again from the release that has"
+            f" {later}, or use `generate --cpi`."
+        )
+    yield from _accounts(p)
+    yield from _tariffs(before, p)
