@@ -11,9 +11,10 @@ from generator.wording import account_name, dollars
 from generator.workbook.model import lay_out
 from generator.workbook.shape import SPARE_ROWS, arrange
 from pricing_models.evaluate import evaluate
+from pricing_models.next_year import is_public
 from pricing_models.proposal import Proposal
 from pricing_models.results import Results
-from pricing_models.rows import AGGREGATE, fold
+from pricing_models.rows import fold
 
 
 def _identity(p: Proposal) -> tuple[object, ...]:
@@ -34,7 +35,7 @@ def _refuse_unless_reissue(work: Proposal, issued: Proposal, path: Path) -> None
             f"This model is for {theirs}, but the work to carry onto it is for {ours}. Give --onto the model"
             " that the AER has issued again for the same distributor and year.",
         )
-    if any(fold(row.confidential) == AGGREGATE for p in (work, issued) for row in p.tariffs):
+    if is_public(work) or is_public(issued):
         raise refusal(path, "One of the two models is a public version. Use the one that it was made from.")
     if _is_priced(issued) and not _is_priced(work):
         raise refusal(

@@ -1,5 +1,6 @@
 """The new issue's inputs, with all that the distributor typed into the old one."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from generator.reissue.rows import IssuedTable, typed
 from generator.tables import TABLES
 from pricing_models.determination import WITHHELD_BREACHES
 from pricing_models.proposal import Proposal, known_fields
-from pricing_models.rows import BillLine, Field, IndexNumber, Row, fold
+from pricing_models.rows import BillLine, ClassCosts, Component, Field, IndexNumber, Row, fold
 from pricing_models.units import Measure
 
 _ISSUED_TABLES = ("tariffs", "metering", "fees", "labour")
@@ -81,6 +82,20 @@ def _bills(
     return kept
 
 
+def _classes(costs: Sequence[ClassCosts], tariffs: Sequence[Component], notices: Notices) -> list[ClassCosts]:
+    """Classes that were merged have bounds of their own, which are not the sum of the old ones."""
+    standing = {fold(row.tariff_class) for row in tariffs}
+    rows, kept = Counter(fold(row.tariff_class) for row in costs), []
+    for row in costs:
+        name = fold(row.tariff_class)
+        if name in standing and rows[name] == 1:
+            kept.append(row)
+        else:
+            why = "now takes in more than one class" if name in standing else "is not in the new issue"
+            notices.no_place(f"classes/{row.tariff_class}", why, typed(row, TABLES["classes"].columns[1:]))
+    return kept
+
+
 def _lost_rates(p: Proposal, notices: Notices) -> None:
     """The hours stay, so that no quote is capped on part of its costs."""
     rates = {fold(rate.code) for rate in p.labour}
@@ -115,6 +130,9 @@ def carry(work: Proposal, issued: Proposal, notices: Notices) -> Proposal:
     rows["fees"] = _renamed(rows["fees"], labour_code=rates, similar_to=paired["fees"].renames("code"))
     rows["quotes"] = _renamed(rows.get("quotes", ()), labour_code=rates)
     rows["assignments"] = _renamed(rows.get("assignments", ()), tariff_class=classes, prior_class=classes)
+    rows["classes"] = _classes(
+        _renamed(rows.get("classes", ()), tariff_class=classes), rows["tariffs"], notices
+    )
     rows["bills"] = _bills(rows.get("bills", ()), paired["tariffs"], rows["tariffs"], notices)
     held = tuple(name for name in TABLES if name in tables)
     p = replace(issued, tables=held, fields=fields, cpi=cpi, annual=annual, **rows)
