@@ -1,0 +1,137 @@
+"""The AER's own figures in a proposal, by key: listed, and put in as a person types them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from generator.errors import InputError, Problem
+from generator.inputs.parse import parse_number, parse_text
+from generator.tables import TABLES, columns_of
+from generator.wording import input_name
+from pricing_models.items import Item
+from pricing_models.proposal import Proposal, known_fields
+from pricing_models.rows import Field, Line, fold, trim
+from pricing_models.units import Measure
+
+Value = str | float | None
+Rows = dict[str, list[Any]]
+
+
+class AerFigure(NamedTuple):
+    key: str
+    name: str
+    unit: str
+    value: Value
+    # It is nil if left blank, and is not carried from last year, so it is easily forgotten.
+    is_adjustment: bool = False
+
+
+class _Slot(NamedTuple):
+    key: str
+    measure: Measure
+    value: Value
+    put: Callable[[Rows, Value, str], None]
+    is_adjustment: bool = False
+
+
+def _put_column(table: str, at: int, attribute: str, rows: Rows, value: Any, source: str) -> None:
+    row = rows[table][at]
+    sources = row.source if source in row.source else "; ".join(filter(None, [row.source, source]))
+    rows[table][at] = replace(row, **{attribute: value}, source=sources)
+
+
+def _put_field(name: str, rows: Rows, value: Value, source: str) -> None:
+    if not any(field.name == name for field in rows["fields"]):
+        rows["fields"].append(Field(name=name))
+    at = [field.name for field in rows["fields"]].index(name)
+    _put_column("fields", at, "value", rows, value, source)
+
+
+def _put_amount(line: Line, year: int, rows: Rows, value: Value, source: str) -> None:
+    def identity(each: Line) -> tuple[str, str, str]:
+        return each.account, each.item, fold(each.name)
+
+    lines = rows["annual"]
+    if identity(line) not in map(identity, lines):
+        lines.append(line)
+    at = [*map(identity, lines)].index(identity(line))
+    amounts = {y: x for y, x in {**lines[at].amounts, year: value}.items() if x is not None}
+    _put_column("annual", at, "amounts", rows, amounts, source)
+
+
+def _line_slots(p: Proposal, line: Line, item: Item) -> Iterator[_Slot]:
+    span = p.span(line.account)
+    for year in item.years(span):
+        is_wanted = year in line.amounts or year == p.year or year in item.required(span)
+        # An X factor or a WACC may be listed for any year of the period, to no effect on this one.
+        if year <= p.year + item.aer_until and (is_wanted or item.years(span) != span.period):
+            parts = ["annual", line.account, item.name, trim(line.name), p.label(year)]
+            is_adjustment = item.once and item.itemised and year not in item.required(span)
+            put = partial(_put_amount, line, year)
+            yield _Slot(
+                "/".join(filter(None, parts)), item.measure, line.amounts.get(year), put, is_adjustment
+            )
+
+
+def _slots(p: Proposal) -> Iterator[_Slot]:
+    for name, setting in known_fields(p.determination).items():
+        if setting.aer and name != "withheld_breaches":
+            yield _Slot(f"proposal/{name}", setting.measure, p.field(name), partial(_put_field, name))
+    for at, row in enumerate(p.cpi):
+        yield _Slot(f"cpi/{row.quarter}", Measure.INDEX, row.index, partial(_put_column, "cpi", at, "index"))
+    for account in p.accounts:
+        for item in p.determination.items_of(account):
+            for line in p.lines(account, item.name) or [Line(account=account, item=item.name)]:
+                yield from _line_slots(p, line, item)
+    for name in p.tables:
+        table = TABLES[name]
+        columns = [c for c in columns_of(table, p.determination, p.accounts) if c.aer and not c.is_text]
+        for at, row in enumerate(p.rows(name)):
+            for column in columns:
+                put = partial(_put_column, name, at, column.attribute)
+                key = f"{name}/{table.key_of(row)}/{column.name}"
+                yield _Slot(key, column.measure, getattr(row, column.attribute), put)
+
+
+def _new_line(p: Proposal, key: str) -> _Slot | None:
+    """An item of many lines takes one of a new name."""
+    if key.count("/") < 4:
+        return None
+    table, account, item_name, *name, year = key.split("/")
+    item = p.determination.item(account, item_name) if table == "annual" and account in p.accounts else None
+    if item is None or not item.itemised:
+        return None
+    line = Line(account=account, item=item_name, name=trim("/".join(name)))
+    return next((slot for slot in _line_slots(p, line, item) if slot.key.endswith(f"/{year}")), None)
+
+
+def aer_figures(p: Proposal) -> list[AerFigure]:
+    return [
+        AerFigure(s.key, input_name(s.key, p.determination), s.measure.value, s.value, s.is_adjustment)
+        for s in _slots(p)
+    ]
+
+
+def _read(typed: Value, measure: Measure) -> Value:
+    if measure is Measure.TEXT:
+        return parse_text(typed) or None
+    return parse_number(float(typed) if isinstance(typed, int) else typed, rate=measure is Measure.RATE)
+
+
+def with_figures(p: Proposal, figures: Mapping[str, Value], source: str = "") -> Proposal:
+    """Raises InputError with a problem for each figure that cannot be used, placed by its key."""
+    slots = {slot.key: slot for slot in _slots(p)}
+    rows: Any = {name: list(getattr(p, name)) for name in ("fields", "cpi", "annual", *p.tables)}
+    problems = []
+    for key, typed in figures.items():
+        slot = slots.get(key) or _new_line(p, key)
+        try:
+            if slot is None:
+                raise ValueError("The AER has no such input in this model. Check its key.")
+            slot.put(rows, _read(typed, slot.measure), source)
+        except ValueError as error:
+            problems.append(Problem(key, str(error)))
+    if problems:
+        raise InputError(problems)
+    return replace(p, **rows)

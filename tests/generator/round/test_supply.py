@@ -1,0 +1,63 @@
+import pytest
+
+import generator
+from generator.commands.supply import supply
+from tests.support.books import fill
+from tests.support.tables import DETERMINATIONS, SAMPLE, Tables
+
+
+def test_figures_are_read_as_a_tables_cells_are(tmp_path):
+    figures = {
+        "cpi/Dec 2026": "105.5",
+        "annual/scs/x_factor/2027-28": "−1.5%",
+        "annual/scs/incentive/DMIS/DMIAM/2027-28": "$1,250,000",
+        "annual/scs/incentive/CSIS/2027-28": None,
+        "fees/F01/x_factor": 0,
+    }
+    supply(SAMPLE, tmp_path, figures, source="Annual update")
+    tables = Tables.read(tmp_path)
+    assert tables.row("cpi", quarter="Dec 2026")["index"] == "105.5"
+    line = tables.row("annual", account="scs", item="x_factor")
+    assert (line["2027-28"], line["source"]) == ("-0.015", "Annual update")
+    assert tables.row("annual", name="DMIS/DMIAM")["2027-28"] == "1250000"
+    assert tables.row("annual", name="CSIS")["2027-28"] == ""
+    assert tables.row("fees", code="F01")["x_factor"] == "0"
+
+
+def test_each_bad_figure_is_named_and_nothing_is_written(tmp_path):
+    figures = {
+        "annual/scs/x_factor/2027-28": "1.5",
+        "cpi/Dec 2026": "soon",
+        "tariffs/A100/anytime/quantity": "1",
+        "annual/scs/x_factor/Mine/2027-28": "1%",
+        "annual/scs/incentive/STPIS/2040-41": "1",
+    }
+    with pytest.raises(generator.InputError) as raised:
+        supply(SAMPLE, tmp_path / "out", figures)
+    assert [problem.place for problem in raised.value.problems] == list(figures)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_whatever_is_owed_after_rolling_forward_can_be_supplied(determination, tmp_path):
+    approved = Tables.sample(determination).generate(tmp_path)
+    generator.roll_forward(approved.path, tmp_path / "next")
+    owed = generator.generate(tmp_path / "next", tmp_path / "first.xlsx", prefill=True).owed
+    listed = {each.key: each for each in supply(tmp_path / "next", tmp_path / "same", {}).figures}
+    assert owed
+    figures = {each.key: {"%": "1%", "index": "108"}.get(listed[each.key].unit, "1000") for each in owed}
+    supply(tmp_path / "next", tmp_path / "whole", figures)
+    assert generator.generate(tmp_path / "whole", tmp_path / "second.xlsx", prefill=True).ready_to_issue
+
+
+def test_what_a_distributor_typed_in_a_spare_line_does_not_become_the_aers(sample, tmp_path):
+    line = "annual/dppc/expenditure/spare 1"
+    model = fill(
+        sample,
+        tmp_path / "returned.xlsx",
+        {f"{line}/name": "Their own", f"{line}/2026-27": 1, f"{line}/2027-28": 1},
+    )
+    supply(model, tmp_path / "tables", {})
+    names = [row["name"] for row in Tables.read(tmp_path / "tables")["annual"]]
+    assert "Transmission charges" in names
+    assert "Their own" not in names
