@@ -1,21 +1,25 @@
 """The public version of a proposal (Appendix C): its totals and verdict, without what is confidential."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields, replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from pricing_models.missing import nil
+from pricing_models.advisories import AGGREGATE_NAME
+from pricing_models.missing import MISSING, nil
 from pricing_models.proposal import Proposal
-from pricing_models.results import BREACH, Advisory, Results
-from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, Field, fold, trim
+from pricing_models.queries.confidential import Secrets, words_of
+from pricing_models.results import BREACH, Advisory, Check, Results
+from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, ClassCosts, Component, Field, fold, trim
 from pricing_models.units import is_per_customer
 
 WITHHELD = "Withheld"
-_NAMING = ("code", "name", "category", "similar_to", "labour_code")
+_NAMING = ("code", "name", "category", "similar_to", "labour_code", "unit")
+_TARIFF_NAMING = ("tariff_class", "code", "name", "component")
 _PRIVATE_TABLES = ("quotes", "assignments")
+_COST_BOUNDS = ("avoidable-cost", "standalone-cost")
+Test = Callable[[str], bool]
 
 
 class Withheld(NamedTuple):
@@ -26,58 +30,33 @@ class Withheld(NamedTuple):
     treatment: str
 
 
-def _pattern(words: Iterable[str]) -> re.Pattern[str]:
-    options = "|".join(map(re.escape, sorted(filter(None, words))))
-    return re.compile(rf"(?<!\w)(?:{options})(?!\w)" if options else "(?!)", re.IGNORECASE)
-
-
 class PublicVersion:
     def __init__(self, p: Proposal, r: Results) -> None:
         self.p, self.r = p, r
         self.withheld: list[Withheld] = []
         self.warnings: list[Advisory] = []
         self.replacements: dict[str, str] = {}
-        # One confidential component makes its whole tariff confidential.
-        self.codes = {fold(row.code) for row in p.tariffs if fold(row.confidential) == "yes"}
-        secret = [row for row in p.tariffs if self._is_secret(row)]
-        self.public = [row for row in p.tariffs if not row.unused and not self._is_secret(row)]
-        names = {fold(row.name) for row in secret} - {fold(row.name) for row in self.public}
-        # In "Site-specific: Example Smelter", the last part is the customer.
-        customers = {trim(re.split(r"[:;,(/]| - ", name.rstrip(")"))[-1]) for name in names}
-        names |= {customer for customer in customers if len(customer) > 3}
-        self.coded, self.named = _pattern(self.codes), _pattern(self.codes | names)
-        # Free text may also hold one of the tariff's figures, or name a customer whose record is left out.
-        figures = {text for row in secret for text in self._figures(row)}
-        people = {fold(row.customer) for row in p.assignments} | {fold(line.quote) for line in p.quotes}
-        self.mentioned = _pattern(self.codes | names | figures | people)
+        self.secrets = Secrets(p)
+        self.named, self.mentioned = self.secrets.named_in, self.secrets.mentioned_in
         self.proposal = self._build()
+        self._warn_of_what_is_left()
 
-    def _is_secret(self, row: Component) -> bool:
-        return not row.unused and fold(row.code) in self.codes
-
-    @staticmethod
-    def _figures(row: Component) -> Iterator[str]:
-        for name in ("quantity", "duos", "dppc", "jsa"):
-            for value in (getattr(row, name), getattr(row, f"prior_{name}")):
-                if value and len(f"{value:.15g}") > 3:
-                    yield from (f"{value:.15g}", f"{value:,.15g}")
-
-    def _replaced(self, table: str, text: str, pattern: re.Pattern[str]) -> str:
+    def _replaced(self, table: str, text: str, gives_away: Test) -> str:
         """The same text always gets the same stand-in, so that rows which name each other still do."""
-        if not pattern.search(text):
+        if not (text and gives_away(text)):
             return text
         if fold(text) not in self.replacements:
             self.replacements[fold(text)] = f"{WITHHELD} {len(self.replacements) + 1}"
             self.withheld.append(Withheld(table, text, f"Replaced by {self.replacements[fold(text)]}"))
         return self.replacements[fold(text)]
 
-    def _scrub(self, table: str, row: Any, **patterns: re.Pattern[str]) -> Any:
+    def _scrub(self, table: str, row: Any, **tests: Test) -> Any:
         """The row without its comment, and with any of these texts that gives something away replaced."""
         if row.comment:
             self.withheld.append(Withheld(table, row.comment, "Distributor's comment left out"))
         changes = {
-            name: self._replaced(table, text, pattern)
-            for name, pattern in {"source": self.mentioned, **patterns}.items()
+            name: self._replaced(table, text, test)
+            for name, test in {"source": self.mentioned, **tests}.items()
             if isinstance(text := getattr(row, name, None), str)
         }
         return replace(row, comment="", added=row.added and table == "annual", **changes)
@@ -101,8 +80,8 @@ class PublicVersion:
             }
             nothing |= dict.fromkeys(prices, 0.0) | figures
             return Component(
-                tariff_class=tariff_class, code=code, name="Aggregated", component=component, unit="$/year",
-                confidential=AGGREGATE, **nothing,
+                tariff_class=tariff_class, code=code, name=AGGREGATE_NAME, component=component, unit="$/year",
+                confidential=AGGREGATE, trial=p.tariffs[rows[0]].trial, **nothing,
             )  # fmt: skip
 
         now = {price: revenue(price, "volume") for price in prices}
@@ -137,39 +116,45 @@ class PublicVersion:
                 return True
         return False
 
-    def _class_names(self) -> dict[str, str]:
-        """What a public tariff is called is the distributor's choice, so only a code in it is replaced."""
-        for text in dict.fromkeys(text for row in self.public for text in (row.name, row.tariff_class)):
-            if self.named.search(text) and not self.coded.search(text):
-                message = (
-                    f"The public name {text!r} holds part of a confidential tariff's name. Check that it"
-                    " gives nothing away."
-                )
-                self.warnings.append(Advisory("possible-leak", message, ""))
-        shared, names = {fold(row.tariff_class) for row in self.public}, dict[str, str]()
-        for key, name in ((fold(row.tariff_class), row.tariff_class) for row in self.p.tariffs):
-            names.setdefault(
-                key, self._replaced("tariffs", name, self.coded if key in shared else self.named)
-            )
-        return names
+    def _is_within_trial_limit(self, rows: Sequence[int]) -> bool:
+        """Whether one line for these trials would pass the test that each of them passes."""
+        earned, by_code = self.r.columns.get("tariffs/revenue_scs"), defaultdict[str, float](float)
+        for at in rows:
+            by_code[fold(self.p.tariffs[at].code)] += earned[at] if earned else 0.0
+        most = self.p.number("trial_limit") * self.r.figures.get("trial/base", MISSING)
+        return sum(max(revenue, 0.0) for revenue in by_code.values()) < most
+
+    def _groups(self) -> dict[int, list[int]]:
+        """The rows that each aggregate stands for, by the first of them. The rules must treat them alike."""
+        rows, new = self.p.tariffs, self.r.columns.get("tariffs/new", ())
+        alike: dict[tuple[str, bool, bool], list[int]] = defaultdict(list)
+        for at, row in enumerate(rows):
+            if self.secrets.holds(row):
+                alike[fold(row.tariff_class), new[at], row.is_trial].append(at)
+        groups = []
+        for (*_, trial), members in alike.items():
+            apart = trial and not self._is_within_trial_limit(members)
+            parts: dict[str, list[int]] = defaultdict(list)
+            for at in members:
+                parts[fold(rows[at].code) if apart else ""].append(at)
+            groups += parts.values()
+        return {members[0]: members for members in groups}
+
+    def _public_tariff(self, row: Component) -> Component:
+        public: Component = self._scrub("tariffs", row, **dict.fromkeys(_TARIFF_NAMING, self.named))
+        return replace(public, fixed="")
 
     def _tariffs(self) -> list[Component]:
-        rows, new, classes = self.p.tariffs, self.r.columns.get("tariffs/new", ()), self._class_names()
-        groups: dict[tuple[str, bool], list[int]] = defaultdict(list)
-        for at, row in enumerate(rows):
-            if self._is_secret(row):
-                groups[fold(row.tariff_class), new[at]].append(at)
+        rows, groups = self.p.tariffs, self._groups()
         taken = {fold(row.code) for row in rows}
         codes = (code for n in count(1) if fold(code := f"AGG{n}") not in taken)
         public: list[Component] = []
         for at, row in enumerate(rows):
-            name, members = classes[fold(row.tariff_class)], groups.get((fold(row.tariff_class), new[at]), [])
-            if not (row.unused or self._is_secret(row)):
-                public.append(
-                    replace(self._scrub("tariffs", row, name=self.coded), tariff_class=name, fixed="")
-                )
-            elif members[:1] == [at]:
+            if not (row.unused or self.secrets.holds(row)):
+                public.append(self._public_tariff(row))
+            elif members := groups.get(at):
                 code, tariffs = next(codes), [rows[member] for member in members]
+                name = self._replaced("tariffs", row.tariff_class, self.named)
                 public += self._aggregate(members, code, name)
                 for label in dict.fromkeys(trim(f"{t.code} {t.name}") for t in tariffs):
                     self.withheld.append(
@@ -183,29 +168,50 @@ class PublicVersion:
                     self.warnings.append(Advisory("single-customer", message, ""))
         return public
 
+    def _classes(self) -> list[ClassCosts]:
+        public = []
+        for row in self.p.classes:
+            if fold(row.tariff_class) in self.secrets.classes:
+                self.withheld.append(Withheld("classes", row.tariff_class, "Cost bounds left out"))
+            elif not row.unused:
+                public.append(self._scrub("classes", row, tariff_class=self.named))
+        return public
+
+    def _is_left_out(self, check: Check) -> bool:
+        if check.code in _COST_BOUNDS:
+            return fold(check.subject.partition("/")[2]) in self.secrets.classes
+        return check.subject.startswith(_PRIVATE_TABLES)
+
     def _bills(self) -> list[Any]:
         lines = [line for line in self.p.bills if not line.unused]
         private = {
             fold(x.customer): x.customer
             for x in lines
-            if fold(x.code) in self.codes or self.mentioned.search(x.customer)
+            if fold(x.code) in self.secrets.codes or self.mentioned(x.customer)
         }
         self.withheld += (
             Withheld("bills", customer, "Typical bill left out") for customer in private.values()
         )
-        return [self._scrub("bills", line) for line in lines if fold(line.customer) not in private]
+        return [
+            self._scrub("bills", line, code=self.named, component=self.named)
+            for line in lines
+            if fold(line.customer) not in private
+        ]
 
     def _build(self) -> Proposal:
         p = self.p
         rows: dict[str, Any] = {
             "tariffs": self._tariffs(),
+            "classes": self._classes(),
             "bills": self._bills(),
             "quotes": [],
             "assignments": [],
         }
         for table in ("metering", "fees", "labour"):
+            # A metering tariff's unit sets its revenue, so it must stay.
+            naming = [name for name in _NAMING if (table, name) != ("metering", "unit")]
             rows[table] = [
-                replace(self._scrub(table, row, **dict.fromkeys(_NAMING, self.named)), fixed="")
+                replace(self._scrub(table, row, **dict.fromkeys(naming, self.named)), fixed="")
                 for row in p.rows(table)
                 if not row.unused
             ]
@@ -215,7 +221,7 @@ class PublicVersion:
             for line in p.annual
             if not line.unused
         ]
-        fields = [
+        settings = [
             self._scrub("proposal", f, **({} if f.name == "distributor" else {"value": self.mentioned}))
             for f in p.fields
         ]
@@ -227,11 +233,40 @@ class PublicVersion:
             Withheld("assignments", row.customer, "Left out") for row in p.assignments if not row.unused
         )
         # Leaving a record out must not turn a breach into compliance.
-        if breaches := sum(
-            c.status == BREACH and c.subject.startswith(_PRIVATE_TABLES) for c in self.r.checks
-        ):
-            fields.append(Field(name="withheld_breaches", value=float(breaches)))
+        if breaches := sum(check.status == BREACH and self._is_left_out(check) for check in self.r.checks):
+            settings.append(Field(name="withheld_breaches", value=float(breaches)))
         tables = tuple(
             name for name in p.tables if name not in _PRIVATE_TABLES and (name != "bills" or rows["bills"])
         )
-        return replace(p, tables=tables, fields=fields, **rows)
+        return replace(p, tables=tables, fields=settings, **rows)
+
+    def _texts(self) -> Iterator[str]:
+        """Every text of the public version, whatever its table and column."""
+        for table in ("proposal", "cpi", "annual", *self.proposal.tables):
+            rows = self.proposal.rows(table)
+            for name in (field.name for field in fields(rows[0])) if rows else ():
+                if (table == "proposal" and name == "name") or (
+                    table == "annual" and name in ("account", "item")
+                ):
+                    continue
+                yield from (text for row in rows if isinstance(text := getattr(row, name), str))
+
+    def _warn_of_what_is_left(self) -> None:
+        """Only a person can tell whether part of a name gives a customer away."""
+        secrets = self.secrets
+        if not secrets.codes:
+            return
+        public = (row for row in self.p.tariffs if not (row.unused or secrets.holds(row)))
+        for text in dict.fromkeys(row.name for row in public if fold(row.name) in self.replacements):
+            message = (
+                f"A public tariff's name held a confidential name or code, and now reads"
+                f" {self.replacements[fold(text)]!r}. Check that the tariff itself gives nothing away."
+            )
+            self.warnings.append(Advisory("possible-leak", message, ""))
+        for text in dict.fromkeys(self._texts()):
+            if text != self.p.distributor and (self.named(text) or secrets.telling_words & {*words_of(text)}):
+                message = (
+                    f"The public text {text!r} holds part of a confidential tariff's name. Check that it"
+                    " gives nothing away."
+                )
+                self.warnings.append(Advisory("possible-leak", message, ""))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import generator
@@ -107,3 +109,49 @@ def test_leaving_out_a_quote_does_not_hide_its_breach(sample, tmp_path):
 def test_assignment_records_are_left_out(tmp_path):
     result = generator.publish(Tables.sample("vic-2016-20").generate(tmp_path).path, tmp_path / "public.xlsx")
     assert b"Bakery" not in b"".join(Package(result.report.path).parts.values())
+
+
+def published(tables, folder):
+    original = tables.generate(folder)
+    result = generator.publish(original.path, folder / "public.xlsx")
+    return original, result.report, b" ".join(Package(result.report.path).parts.values()).decode().lower()
+
+
+def test_a_confidential_name_is_found_in_every_text_of_a_public_tariff(tmp_path):
+    tables = Tables.sample()
+    tables["tariffs"].append(
+        {"class": "Residential", "code": "SS01_B", "name": "Example Smelter houses", "unit": "c/kWh"}
+        | {"component": "example_smelter_offpeak", "quantity": 100, "duos": 1, "dppc": 0, "jsa": 0}
+    )
+    tables["bills"].append(
+        {"customer": "A house", "code": "SS01_B", "component": "example_smelter_offpeak", "quantity": 10}
+    )
+    original, public, content = published(tables, tmp_path)
+    assert "smelter" not in content and "ss01" not in content
+    assert public.values["scs/revenue"] == pytest.approx(original.values["scs/revenue"])
+    assert [key for key in public.values if key.startswith("bills/A house")]
+
+
+def test_one_word_of_a_confidential_name_is_pointed_out(tmp_path):
+    tables = Tables.sample()
+    tables["fees"][0]["name"] = "Smelter meter read"
+    _, public, _ = published(tables, tmp_path)
+    (leak,) = (finding for finding in public.findings if finding.code == "possible-leak")
+    assert "Smelter meter read" in leak.message
+
+
+def test_the_anchors_and_indicative_price_of_a_confidential_tariff_are_withheld(tmp_path):
+    tables = Tables.sample()
+    tables.tariff("SS01", "demand").update(audited_quantity=40987, approved_quantity=41765, indicative=4.6789)
+    tables.tariff("HV1", "demand").update(approved_quantity=181234, source="With 41,765 for another")
+    _, _, content = published(tables, tmp_path)
+    assert [x for x in ("40987", "41765", "41,765", "4.6789", "181234") if f">{x}<" in content] == ["181234"]
+    assert "41,765" not in content
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_a_model_of_layout_1_is_published(tmp_path, determination):
+    model = Path(__file__).parents[2] / "fixtures" / "layout-1" / f"{determination}.xlsx"
+    public = generator.publish(model, tmp_path / "public.xlsx").report
+    assert_same_results(public, generator.verify(model))
+    assert b"Smelter" not in b"".join(Package(public.path).parts.values()) and public.queries == []
