@@ -131,7 +131,7 @@ class PublicVersion:
         for at, row in enumerate(rows):
             if self.secrets.holds(row):
                 alike[fold(row.tariff_class), new[at], row.is_trial].append(at)
-        groups = []
+        groups: list[list[int]] = []
         for (*_, trial), members in alike.items():
             apart = trial and not self._is_within_trial_limit(members)
             parts: dict[str, list[int]] = defaultdict(list)

@@ -17,10 +17,12 @@ _FIGURES = (
 )  # fmt: skip
 # Words that describe a tariff, and so name no customer.
 _COMMONPLACE = frozenset(
-    """and battery business calculated charge class commercial community controlled customer demand energy export
-    flat for high hv individual individually industrial large load low lv medium network of peak rate residential
-    single site small specific standby storage sub subtransmission supply tariff the time transmission trial use
-    voltage with""".split()
+    """
+    and battery business calculated charge class commercial community controlled customer demand energy
+    export flat for high hv individual individually industrial large load low lv medium network of peak
+    rate residential single site small specific standby storage sub subtransmission supply tariff the
+    time transmission trial use voltage with
+    """.split()
 )
 _SHORTEST_NAME = 4
 
