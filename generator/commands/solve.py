@@ -6,20 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from generator.commands.loading import Inputs, load
+from generator.commands.solve_reasons import Outlier, outliers_of, reason_for
 from generator.errors import InputError, Problem, refusal
 from generator.findings import Finding
 from generator.inputs.export import table_files, write_folder
 from generator.inputs.sources import PathLike
-from generator.report import format_figure
 from generator.speed import without_collection
 from generator.tables import TABLES, price_columns
+from generator.wording import check_name, listed
 from generator.workbook.model import lay_out
 from generator.workbook.shape import arrange
 from pricing_models.advisories import BILLED_DECIMALS
 from pricing_models.evaluate import evaluate
 from pricing_models.proposal import Proposal
-from pricing_models.results import BREACH, INCOMPLETE, Check
-from pricing_models.solver.prices import Solved, solve_prices, starting_point
+from pricing_models.results import BREACH, INCOMPLETE, Results
+from pricing_models.solver.prices import solve_prices, starting_point
 
 _MOST_DECIMALS = 10
 
@@ -38,12 +39,13 @@ class Solution:
 
     solved: bool
     moves: list[Move] = field(default_factory=list)
-    # By account: dollars short of what could be recovered, and the side constraints that strand them.
+    # By account: dollars short of what could be recovered, and the classes whose limits strand them.
     unrecovered: dict[str, float] = field(default_factory=dict)
     binding: dict[str, list[str]] = field(default_factory=dict)
     reasons: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
+    outliers: list[Outlier] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -64,23 +66,14 @@ def _moves(before: Proposal, after: Proposal) -> Iterator[Move]:
                     yield Move(key, getattr(old, column), getattr(new, column))
 
 
-def _reason(check: Check, solved: Solved) -> str:
-    p, account = solved.proposal, check.subject.partition("/")[0]
-    short = solved.unrecovered.get(account, 0)
-    if p.given(account, "revenue", p.year) is not None and (
-        check.code == "closing-balance" or account not in solved.unrecovered
-    ):
-        why = "its revenue is given in the annual table, so prices cannot move it"
-    elif check.code == "closing-balance" and short > 0:
-        binding = ", ".join(solved.binding.get(account, ()))
-        held = f"the side constraints on {binding}" if binding else "fixed prices, or another cap,"
-        why = f"{held} leave ${short:,.2f} unrecovered, which is beyond the tolerance"
-    elif account in (*solved.unrecovered, "fees", "labour"):
-        why = "the prices that are fixed, or that must keep their sign, already go past the limit"
-    else:
-        why = "no price bears on it"
-    over = format_figure(-(check.headroom or 0), check.measure.value)
-    return f"{check.code} {check.subject} is breached by {over}: {why}."
+def _incomplete(start: Proposal, results: Results) -> InputError:
+    under = start.determination
+    waiting = (check_name(c.code, c.subject, under) for c in results.checks if c.status == INCOMPLETE)
+    first = Problem(
+        "", f"Prices cannot be solved until these checks have their inputs: {listed(waiting, 6)}."
+    )
+    needs = lay_out(*arrange(start, 0)).needs
+    return InputError([first, *(Problem(need.name, f"Needs: {need.what}.") for need in needs)])
 
 
 @without_collection
@@ -95,22 +88,11 @@ def solve(
     start = starting_point(loaded.proposal)
     results = evaluate(start)
     if results.verdict == INCOMPLETE:
-        needs = [Problem(need.name, f"Needs: {need.what}.") for need in lay_out(*arrange(start, 0)).needs]
-        waiting = ", ".join(
-            dict.fromkeys(f"{c.code} {c.subject}" for c in results.checks if c.status == INCOMPLETE)
-        )
-        raise InputError(
-            [
-                Problem(
-                    "", f"Prices cannot be solved until these checks have their inputs: {waiting[:300]}."
-                ),
-                *needs,
-            ]
-        )
+        raise _incomplete(start, results)
     solved = solve_prices(start, results, {"tariffs": decimals, "metering": metering_decimals})
     # The rules have the last word, not the solver's restatement of them.
     if reasons := [
-        _reason(check, solved)
+        reason_for(check, solved)
         for check in evaluate(solved.proposal).checks
         if check.status in (BREACH, INCOMPLETE)
     ]:
@@ -118,5 +100,6 @@ def solve(
     files = write_folder(Path(output), table_files(solved.proposal), loaded.files, overwrite=True)
     moves = list(_moves(start, solved.proposal))
     return Solution(
-        True, moves, solved.unrecovered, solved.binding, [], loaded.findings, list(map(str, files))
-    )
+        True, moves, solved.unrecovered, solved.binding, [], loaded.findings, list(map(str, files)),
+        outliers_of(solved),
+    )  # fmt: skip

@@ -47,19 +47,26 @@ class Billed:
         for at, cost in self.costs[row]:
             self.slack[at] -= cost * steps
 
+    def _room(self, row: int, way: int, most: int) -> int:
+        """How many steps a price can go up (1) or down (-1) within every limit."""
+        fits = (self.slack[at] / (cost * way) for at, cost in self.costs[row] if cost * way > 0)
+        return max(math.floor(min([most, *fits])), 0)
+
     def _raise(self, row: int, most: int) -> None:
-        fits = min(math.floor(min(self.slack[at] / cost, most)) for at, cost in self.costs[row] if cost > 0)
-        if fits > 0:
-            self._move(row, fits)
+        self._move(row, self._room(row, 1, most))
 
     def repair(self) -> None:
-        """Keeping a tiny price above zero can break a limit. The largest rows make that good."""
-        for at, limit in enumerate(self.ceilings):
+        """Rounding down can go under a floor, and keeping a tiny price above zero over a ceiling.
+
+        The largest rows make that good. Mending one limit may leave room to mend another.
+        """
+        for at, limit in [*enumerate(self.ceilings)] * 2:
             for row in self.largest_first:
                 if self.slack[at] >= 0:
                     break
                 if cost := limit.weights.get(row, 0) / self.scale:
-                    self._move(row, -int(math.copysign(math.ceil(-self.slack[at] / abs(cost)), cost)))
+                    way = -1 if cost > 0 else 1
+                    self._move(row, way * self._room(row, way, math.ceil(-self.slack[at] / abs(cost))))
 
     def round_up(self) -> None:
         """Back up by a step where there is room, starting with those that lost most of a step."""

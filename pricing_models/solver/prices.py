@@ -13,7 +13,9 @@ from pricing_models.results import Results
 from pricing_models.rounding import CENTS, nearest
 from pricing_models.rows import ALL_PRICES, PRICE_COLUMNS, Component, Service, fixed_prices, fold
 from pricing_models.solver.billing import Billed
-from pricing_models.solver.limits import Limits, limits_of
+from pricing_models.solver.landing import landed
+from pricing_models.solver.limits import AVOIDABLE, Limit, Limits, limits_of
+from pricing_models.solver.outliers import Answer, Outlier, outliers, subject_of
 from pricing_models.solver.search import reshaped, scaled
 
 # Less than this share of an account's target counts as recovered in full.
@@ -23,9 +25,14 @@ CLOSE_ENOUGH = 1e-5
 @dataclass
 class Solved:
     proposal: Proposal
-    # By account: revenue short of the target, and the side constraints that strand it.
+    # By account: revenue short of the target, and the classes and tariffs whose limits strand it.
     unrecovered: dict[str, float] = field(default_factory=dict)
     binding: dict[str, list[str]] = field(default_factory=dict)
+    outliers: dict[str, list[Outlier]] = field(default_factory=dict)
+    # Where an account goes over its target, the classes that avoidable cost holds up.
+    floored: dict[str, list[str]] = field(default_factory=dict)
+    # Accounts whose prices would comply but for rounding.
+    off_step: set[str] = field(default_factory=set)
 
 
 def is_fixed(row: Component | Service, column: str) -> bool:
@@ -56,7 +63,7 @@ def starting_point(p: Proposal) -> Proposal:
     for table in ("fees", "labour"):
         pairs = zip(p.rows(table), r.columns.get(f"{table}/cap", ()), strict=True)
         rows[table] = [
-            replace(s, price=_within(cap)) if s.price is None and not is_missing(cap) else s
+            replace(s, price=_within(cap)) if s.price is None and not (s.unused or is_missing(cap)) else s
             for s, cap in pairs
         ]
     return replace(p, **rows)
@@ -75,10 +82,20 @@ def _billed(
     return billed.prices()
 
 
-def solve_account(
-    start: list[float], free: set[int], limits: Limits, decimals: int, *, settle: bool
-) -> list[float]:
-    """With `settle`, prices that already comply and are close enough stay as they are."""
+def _unmet(limits: Limits, prices: Sequence[float], account: str) -> list[tuple[str, str]]:
+    unmet = [
+        (each.code, subject_of(account, each.code, each.name))
+        for each in limits.named
+        if each.limit.slack(prices) < -CLOSE_ENOUGH * abs(each.limit.bound)
+    ]
+    if any(cap.slack(prices) < 0 for cap in limits.others):
+        unmet.append(("revenue-cap", account))
+    return unmet or [("closing-balance", account)]
+
+
+def _answer(
+    start: list[float], free: set[int], limits: Limits, decimals: int, account: str, *, settle: bool
+) -> Answer:
     enough = CLOSE_ENOUGH * abs(limits.target.bound)
 
     def is_tight(prices: Sequence[float]) -> bool:
@@ -87,21 +104,62 @@ def solve_account(
             for limit in (limits.target, *limits.others)
         )
 
+    def billed(exact: list[float], *, fill: bool) -> Answer | None:
+        prices = _billed(exact, free, limits, decimals, fill=fill)
+        found = prices if limits.hold(prices) else landed(prices, free, limits, decimals)
+        return Answer(found, exact) if found else None
+
     if (
         limits.hold(start)
         and is_tight(start)
         and all(nearest(start[row], decimals) == start[row] for row in free)
     ):
-        return (
-            start
-            if settle or limits.target.slack(start) > enough
-            else _billed(start, free, limits, decimals, fill=True)
-        )
+        stays = settle or limits.target.slack(start) > enough
+        return Answer(start if stays else _billed(start, free, limits, decimals, fill=True), start)
     exact = scaled(start, free, limits)
-    prices = _billed(exact, free, limits, decimals, fill=is_tight(exact))
-    if free and not limits.hold(prices) and (other := reshaped(start, free, limits, 10**-decimals)):
-        return _billed(other, free, limits, decimals, fill=True)
-    return prices
+    nearest_miss = Answer(_billed(exact, free, limits, decimals, fill=is_tight(exact)), exact)
+    if limits.hold(nearest_miss.prices):
+        return nearest_miss
+    # With nothing left to recover, there is nothing to charge.
+    nothing = [0.0 if row in free else price for row, price in enumerate(start)]
+    if limits.floor and limits.widened.hold(nothing):
+        return Answer(nothing, nothing)
+    # Where only rounding stands in the way, prices need no new shape.
+    if limits.nearly_hold(exact) and (answer := billed(exact, fill=True)):
+        return answer
+    other = reshaped(start, free, limits, 10**-decimals) if free else None
+    if other and (answer := billed(other, fill=True)):
+        return answer._replace(unmet=_unmet(limits, exact, account))
+    return nearest_miss
+
+
+def solve_account(
+    start: list[float], free: set[int], limits: Limits, decimals: int, *, settle: bool
+) -> list[float]:
+    """With `settle`, prices that already comply and are close enough stay as they are."""
+    return _answer(start, free, limits, decimals, "", settle=settle).prices
+
+
+def _record(
+    solved: Solved, account: str, limits: Limits, answer: Answer, free: set[int], step: float
+) -> None:
+    """What is left unrecovered, and the limits that prices stopped at."""
+    prices = answer.prices
+
+    def binds(limit: Limit) -> bool:
+        largest = max((abs(w) for row, w in limit.weights.items() if row in free), default=0)
+        return limit.slack(prices) <= step * largest + 1e-6 * abs(limit.bound)
+
+    left = limits.target.bound - sum(p * volume for p, volume in zip(prices, limits.volumes, strict=True))
+    solved.unrecovered[account] = nearest(left, CENTS)
+    binding = [each for each in limits.named if binds(each.limit)]
+    if left > max(CLOSE_ENOUGH * abs(limits.target.bound), 0.01):
+        names = (each.name or "all trial tariffs" for each in binding if each.code != AVOIDABLE)
+        solved.binding[account] = list(dict.fromkeys(names))
+    if left < 0 and (floored := [each.name for each in binding if each.code == AVOIDABLE]):
+        solved.floored[account] = floored
+    if limits.nearly_hold(answer.exact) and not limits.widened.hold(prices):
+        solved.off_step.add(account)
 
 
 def _network(solved: Solved, r: Results, table: str, decimals: int) -> list[Component]:
@@ -111,23 +169,12 @@ def _network(solved: Solved, r: Results, table: str, decimals: int) -> list[Comp
         column, limits = PRICE_COLUMNS[account], limits_of(p, r, account)
         start = [nil(getattr(row, column)) for row in rows]
         free = {at for at, row in enumerate(rows) if start[at] and not is_fixed(row, column)}
-        prices = solve_account(start, free, limits, decimals, settle=account == "scs")
+        answer = _answer(start, free, limits, decimals, account, settle=account == "scs")
         for at in free:
-            change: dict[str, Any] = {column: prices[at]}
+            change: dict[str, Any] = {column: answer.prices[at]}
             rows[at] = replace(rows[at], **change)
-        left = limits.target.bound - sum(
-            price * volume for price, volume in zip(prices, limits.volumes, strict=True)
-        )
-        solved.unrecovered[account] = nearest(left, CENTS)
-        if left > CLOSE_ENOUGH * abs(limits.target.bound):
-            step = 10**-decimals
-            solved.binding[account] = [
-                side.name
-                for side in limits.sides
-                if side.limit.slack(prices)
-                <= step * max((w for row, w in side.limit.weights.items() if row in free), default=0)
-                + 1e-6 * abs(side.limit.bound)
-            ]
+        _record(solved, account, limits, answer, free, 10**-decimals)
+        solved.outliers[account] = list(outliers(account, rows, start, free, limits, answer))
     return rows
 
 
@@ -148,7 +195,7 @@ def solve_prices(p: Proposal, r: Results, decimals: Mapping[str, int]) -> Solved
     }
     for table in ("fees", "labour"):
         rows[table] = [
-            _service(p, s, cap)
+            s if s.unused else _service(p, s, cap)
             for s, cap in zip(p.rows(table), r.columns.get(f"{table}/cap", ()), strict=True)
         ]
     caps = {

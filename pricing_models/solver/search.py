@@ -1,53 +1,101 @@
 """Prices within the limits, before rounding."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from pricing_models.solver.limits import Limits
+from pricing_models.solver.limits import ALL_TRIALS, AVOIDABLE, SIDE, TRIAL, Limit, Limits, SideLimit
 
 # No price is scaled further than this, up or down.
 SMALLEST_SCALE, LARGEST_SCALE = 1e-6, 1e6
 _WIDEST_RESHAPE = 10.0
 
 
-def scaled(start: Sequence[float], free: Collection[int], limits: Limits) -> list[float]:
-    """One factor for every free price, except that a class stops at its side constraint.
+@dataclass
+class _Band:
+    """Prices that move by one factor, with the least and the most that their own limits let it be."""
 
-    A new tariff stops with its class. N would let it go on, but only by loading other customers'
-    revenue onto it.
-    """
-    classes = [[row for row in side.rows if row in free] for side in limits.sides]
-    classed = {row for rows in classes for row in rows}
-    classes.append([row for row in free if row not in classed])
-    caps = dict.fromkeys(range(len(classes)), math.inf)
-    for at, side in enumerate([*limits.sides, None]):
-        weights = side.limit.weights if side else limits.target.weights
-        # Where rewards outweigh charges, scaling both would move revenue the wrong way.
-        if sum(start[row] * weights.get(row, 0) for row in classes[at]) < 0:
-            classes[at] = [row for row in classes[at] if start[row] > 0]
-        moving = sum(start[row] * weights.get(row, 0) for row in classes[at])
-        if side and moving > 0:
-            caps[at] = 1 + side.limit.slack(start) / moving
-    loosest = max((cap for cap in caps.values() if cap < math.inf), default=LARGEST_SCALE)
+    rows: list[int]
+    low: float = SMALLEST_SCALE
+    high: float = math.inf
+    # The most that its side constraint alone allows.
+    side: float = math.inf
+    is_trial: bool = False
 
-    def at_scale(scale: float) -> list[float]:
-        prices = list(start)
-        for at, rows in enumerate(classes):
-            factor = max(min(scale, caps[at], max(loosest, 1)), SMALLEST_SCALE)
-            for row in rows:
-                prices[row] *= factor
-        return prices
 
-    if not any(start[row] * limits.volumes[row] for rows in classes for row in rows):
-        return list(start)
+def _band(
+    start: Sequence[float], rows: list[int], weights: Mapping[int, float], own: Sequence[SideLimit]
+) -> _Band:
+    # Where rewards outweigh charges, scaling both would move revenue the wrong way.
+    if sum(start[row] * weights.get(row, 0) for row in rows) < 0:
+        rows = [row for row in rows if start[row] > 0]
+    band = _Band(rows, is_trial=any(each.code == TRIAL for each in own))
+    for each in own:
+        moving = sum(start[row] * each.limit.weights.get(row, 0) for row in rows)
+        if each.code == AVOIDABLE and moving < 0:
+            band.low = max(band.low, 1 + each.limit.slack(start) / moving)
+        elif each.code != AVOIDABLE and moving > 0:
+            band.high = min(band.high, 1 + each.limit.slack(start) / moving)
+            band.side = band.high if each.code == SIDE else band.side
+    return band
+
+
+def _bands(start: Sequence[float], free: Collection[int], limits: Limits) -> list[_Band]:
+    by_rows = defaultdict(list)
+    for each in limits.named:
+        if each.code != ALL_TRIALS:
+            by_rows[tuple(each.rows)].append(each)
+    bands = [
+        _band(
+            start,
+            [row for row in rows if row in free],
+            own[0].limit.weights if own[0].code == SIDE else limits.target.weights,
+            own,
+        )
+        for rows, own in by_rows.items()
+    ]
+    limited = {row for rows in by_rows for row in rows}
+    return [*bands, _band(start, [row for row in free if row not in limited], limits.target.weights, ())]
+
+
+def _at_scale(start: Sequence[float], bands: Iterable[_Band], scale: float) -> list[float]:
+    prices = list(start)
+    for band in bands:
+        factor = max(min(scale, band.high), min(band.low, band.high), SMALLEST_SCALE)
+        for row in band.rows:
+            prices[row] *= factor
+    return prices
+
+
+def _largest_scale(start: Sequence[float], bands: Sequence[_Band], limits: Sequence[Limit]) -> float:
     low, high = SMALLEST_SCALE, LARGEST_SCALE
     for _ in range(56):
         middle = math.sqrt(low * high)
-        prices = at_scale(middle)
-        fits = all(limit.slack(prices) >= 0 for limit in (limits.target, *limits.others))
-        low, high = (middle, high) if fits else (low, middle)
-    return at_scale(low)
+        prices = _at_scale(start, bands, middle)
+        low, high = (middle, high) if all(limit.slack(prices) >= 0 for limit in limits) else (low, middle)
+    return low
+
+
+def scaled(start: Sequence[float], free: Collection[int], limits: Limits) -> list[float]:
+    """One factor for every free price, except that a class or a trial tariff stops at its own limits.
+
+    A new tariff stops with its class, and a trial tariff with the last class to stop. N, or the trial
+    limit, would let it go on, but only by loading other customers' revenue onto it.
+    """
+    bands = _bands(start, free, limits)
+    if not any(start[row] * limits.volumes[row] for band in bands for row in band.rows):
+        return list(start)
+    loosest = max((band.side for band in bands if band.side < math.inf), default=LARGEST_SCALE)
+    for band in bands:
+        band.high = min(band.high, max(loosest, band.low, 1))
+    if trials := [band for band in bands if band.is_trial]:
+        last = max((band.high for band in bands if band.rows and not band.is_trial), default=1)
+        together = _largest_scale(start, trials, [b.limit for b in limits.bounds if b.code == ALL_TRIALS])
+        for band in trials:
+            band.high = min(band.high, max(last, 1), together)
+    return _at_scale(start, bands, _largest_scale(start, bands, [limits.target, *limits.others]))
 
 
 def reshaped(

@@ -2,8 +2,11 @@ import pytest
 from pytest import approx
 
 import generator
+from generator.commands.loading import load
+from pricing_models.evaluate import evaluate
+from pricing_models.solver.prices import solve_prices, starting_point
 from tests.support.proposals import random_tables
-from tests.support.tables import DETERMINATIONS, Tables, statuses
+from tests.support.tables import CASES, DETERMINATIONS, Tables, statuses
 
 PRICES = ("duos", "dppc", "jsa")
 
@@ -25,7 +28,7 @@ def test_solved_prices_always_comply(tmp_path, determination, seed):
     solution, result = solved(tables, tmp_path)
     if not solution.solved:
         # Before 2026 a balance must not fall short either, and side constraints can make it.
-        assert determination != "vic-2026-31" or "jsa" in solution.reasons[0], solution.reasons
+        assert determination != "vic-2026-31" or "JSA" in solution.reasons[0], solution.reasons
         return
     rules = result.results(tmp_path)
     assert rules.verdict == "compliant"
@@ -122,8 +125,8 @@ def test_stranded_revenue_is_reported_with_the_constraints_that_bind(tmp_path):
 @pytest.mark.parametrize(
     ("table", "rows", "said"),
     [
-        ("tariffs", slice(13, 24), "side-constraint scs/Small business"),
-        ("fees", slice(0, 1), "price-cap fees/F01"),
+        ("tariffs", slice(13, 24), "Side constraint: Small business"),
+        ("fees", slice(0, 1), "Price cap: Fee F01"),
     ],
 )
 def test_where_nothing_complies_it_says_why_and_writes_nothing(tmp_path, table, rows, said):
@@ -149,3 +152,59 @@ def test_missing_inputs_are_listed(tmp_path):
     tables.tariff("A180", "offpeak")["quantity"] = ""
     with pytest.raises(generator.InputError, match="tariffs/A180/offpeak: Needs: quantity"):
         solved(tables, tmp_path)
+
+
+def outliers(solution):
+    return {each.key: each for each in solution.outliers}
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_prices_that_move_together_are_not_pointed_out(tmp_path, determination):
+    tables = Tables.sample(determination)
+    for row in tables["tariffs"]:
+        row["duos"] = round(float(row["duos"]) * 1.3, 4)
+    solution, _ = solved(tables, tmp_path)
+    assert (solution.solved, solution.outliers) == (True, [])
+    assert min(move.price / move.start for move in solution.moves) < 0.8
+
+
+def test_a_price_that_takes_up_the_share_of_fixed_ones_is_pointed_out(tmp_path):
+    tables = Tables.case("example-2027-28")
+    for row in tables["tariffs"]:
+        row["fixed"] = "duos"
+    tables.tariff("A100", "standing").update(fixed="", duos=120)
+    solution, _ = solved(tables, tmp_path)
+    (outlier,) = solution.to_dict()["outliers"]
+    # The case's own price of 96.6426 was at the cap.
+    assert (outlier["change"], outlier["class_change"]) == (approx(96.6426 / 120 - 1, abs=1e-4), 0)
+    assert outlier["message"] == (
+        "Tariff A100 standing: DUoS price moved -19.46%, and the rest of Residential 0.00%, because other"
+        " prices in its class are fixed, so it took up their share."
+    )
+
+
+def test_a_price_that_rounding_moves_far_is_pointed_out(tmp_path):
+    found = outliers(solved(Tables.case("example-2027-28"), tmp_path, decimals=1)[0])
+    # 0.0217 c/kWh cannot be billed to one decimal.
+    assert "rounding" in found["tariffs/A130/solar_soak/jsa"].reason
+    assert "tariffs/A100/standing/duos" not in found
+
+
+@pytest.mark.parametrize("seed", [4, 6])
+def test_a_balance_with_no_tolerance_is_closed_to_the_cent(tmp_path, seed):
+    tables = random_tables(seed, "vic-2016-20", oddities=False).field("closing_tolerance", 0)
+    p = starting_point(load(tables.write(tmp_path)).proposal)
+    after = evaluate(solve_prices(p, evaluate(p), {"tariffs": 4, "metering": 2}).proposal)
+    assert after[p.key("jsa", p.year, "closing")] == approx(0, abs=0.005)
+
+
+def test_an_account_with_nothing_to_recover_charges_nothing(tmp_path):
+    tables = Tables.read(CASES.parent / "faults" / "earlier-vic-2016-roll" / "in")
+    solution, result = solved(tables.put("jsa", "expenditure", {"2016": 0}), tmp_path)
+    assert (solution.reasons, {sign(row["jsa"]) for row in result["tariffs"]}) == ([], {0})
+
+
+def test_where_only_rounding_is_in_the_way_it_asks_for_more_decimals(tmp_path):
+    tables = Tables.sample("vic-2016-20").field("closing_tolerance", 0)
+    solution, _ = solved(tables, tmp_path, decimals=1)
+    assert "cannot come close enough. Give more with --decimals" in solution.reasons[-1]

@@ -1,0 +1,80 @@
+"""Why `solve` found no prices, or moved one far, in words."""
+
+from dataclasses import dataclass
+
+from generator.tables import TABLES
+from generator.wording import check_name, dollars, headroom, input_name, listed, percent
+from pricing_models.results import Check
+from pricing_models.rows import PRICE_COLUMNS
+from pricing_models.side_constraint import table_of
+from pricing_models.solver.limits import AVOIDABLE
+from pricing_models.solver.outliers import Cause
+from pricing_models.solver.prices import Solved
+
+_CAUSES = {
+    Cause.ROUNDING: "it has few billed decimals, and took up what rounding left over",
+    Cause.RESHAPED: "no one factor for the class could meet {checks}, so prices were reshaped",
+    Cause.LIMIT: "it stopped at {checks}",
+    Cause.FIXED: "other prices in its class are fixed, so it took up their share",
+    Cause.REWARDS: "its class pays out more than it earns, so the charges moved and the rewards did not",
+    Cause.OTHERS_HELD: "the others stopped at their limits, so it took up their share",
+}
+
+
+@dataclass(frozen=True)
+class Outlier:
+    """A price that moved more than 10% against the rest of its class. Changes are fractions."""
+
+    key: str
+    tariff_class: str
+    change: float
+    class_change: float
+    reason: str
+    message: str
+
+
+def outliers_of(solved: Solved) -> list[Outlier]:
+    p, found = solved.proposal, []
+    for account, moves in solved.outliers.items():
+        table = table_of(account)
+        for at, change, rest, cause, checks in moves:
+            row = p.rows(table)[at]
+            key, name = f"{table}/{TABLES[table].key_of(row)}/{PRICE_COLUMNS[account]}", row.tariff_class
+            names = listed(f'"{check_name(*check, p.determination)}"' for check in checks)
+            reason = _CAUSES[cause].format(checks=names)
+            own, others = percent(change, signed=True), percent(rest, signed=True)
+            moved = f"{input_name(key)} moved {own}, and the rest of {name or 'metering'} {others}"
+            found.append(
+                Outlier(key, name or "Metering", change, rest, reason, f"{moved}, because {reason}.")
+            )
+    return sorted(found, key=lambda each: -abs(each.change - each.class_change))
+
+
+def _why(check: Check, solved: Solved) -> str:
+    p, scope = solved.proposal, check.subject.partition("/")[0]
+    account = "scs" if scope == "tariffs" else scope
+    short = solved.unrecovered.get(account, 0)
+    is_balance = check.code == "closing-balance"
+    if p.given(account, "revenue", p.year) is not None and (is_balance or account not in solved.unrecovered):
+        return "its revenue is given in the annual table, so prices cannot move it"
+    if account in solved.off_step:
+        return "prices with so few decimals cannot come close enough. Give more with --decimals"
+    if check.code == AVOIDABLE:
+        return "its side constraint, its fixed prices or the revenue cap keep the class's revenue below that"
+    if is_balance and short > 0:
+        binding = solved.binding.get(account)
+        held = f"the limits on {listed(binding)}" if binding else "fixed prices, or another cap,"
+        return f"{held} leave {dollars(short)} unrecovered, which is beyond the tolerance"
+    if account in solved.floored:
+        return (
+            f"{listed(solved.floored[account])} must cover avoidable cost, which takes revenue past the limit"
+        )
+    if account in (*solved.unrecovered, "fees", "labour"):
+        return "the prices that are fixed, or that must keep their sign, already go past the limit"
+    return "no price bears on it"
+
+
+def reason_for(check: Check, solved: Solved) -> str:
+    name = check_name(check.code, check.subject, solved.proposal.determination)
+    over = headroom(-(check.headroom or 0), check.measure.value)
+    return f"{name} is breached by {over}: {_why(check, solved)}."
