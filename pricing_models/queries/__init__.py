@@ -1,6 +1,7 @@
 """Queries: the distributor's own inputs on which a pass rests. docs/queries.md describes them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pricing_models.proposal import Proposal
 from pricing_models.queries.accounts import Accounts
@@ -34,7 +35,9 @@ def _table_moves(b: Billing) -> Iterator[Move]:
         allowed = b.accounts.allowance(first.account) / (1 + b.r["cpi_change"])
         source = "this year's allowance, less CPI"
     yield from quantities.forecast_moves(allowed - earned, f"{source} at last year's prices")
-    yield from (each.unexplained(by_rows) for each in estimates if each.has_past)
+    for move in (each.unexplained(by_rows) for each in estimates if each.has_past):
+        low = move.departure and first.account in move.effects
+        yield replace(move, warnings=quantities.rebounds()) if low else move
     yield from negative_prices(b)
     yield from new_charges(b)
     yield from new_tariff_moves(b)

@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property, lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from pricing_models.advisories import is_aggregate, row_key
@@ -107,7 +108,7 @@ class Billing:
     def classes(self) -> dict[str, list[int]]:
         """The rows of each class, by its name. Metering is one class."""
         if self.table == "metering":
-            return {"Metering": self.counted}
+            return {"volume": self.counted}
         spelt: dict[str, list[int]] = {}
         for at in self.counted:
             spelt.setdefault(self.rows[at].tariff_class, []).append(at)
@@ -123,5 +124,5 @@ class Billing:
     def comments(self, rows: list[int]) -> list[str]:
         return [self.rows[at].comment for at in rows if self.rows[at].comment]
 
-    def warnings(self, code: str, rows: list[int]) -> frozenset[tuple[str, str]]:
-        return frozenset((code, row_key(self.table, self.rows[at])) for at in rows)
+    def warnings(self, rows: list[int], *codes: str) -> frozenset[tuple[str, str]]:
+        return frozenset(product(codes, [row_key(self.table, self.rows[at]) for at in rows]))

@@ -45,8 +45,8 @@ def negative_prices(b: Billing) -> Iterator[Move]:
             b.key(at, PRICE_COLUMNS[account]),
             f"negative prices in {b.table}",
             effects,
-            f"{row_name(b.rows[at])} has a negative price of {b.prices[account][at]:,.6g} "
-            f"{b.rows[at].unit}, against {f'{anchor:,.6g}' if anchor else 'no such reward'} last year."
+            f"{row_name(b.rows[at])} has a negative price of {b.prices[account][at]:,.10g} "
+            f"{b.rows[at].unit}, against {f'{anchor:,.10g}' if anchor else 'no such reward'} last year."
             f"{others}",
             cells,
             comments=b.comments(rows),

@@ -86,6 +86,7 @@ def _trials(b: Billing, rows: list[int], limit: float) -> Iterator[Move]:
             f" allowance, against {money(before)} at last year's prices. No side constraint holds them.",
             _as_old(b, "scs", rows, 0.0),
             comments=b.comments(rows),
+            warnings=b.warnings(rows, "new-tariff-takeover"),
         )
 
 
@@ -123,8 +124,7 @@ def _new(b: Billing, account: str, rows: list[int], limit: float) -> Iterator[Mo
             " No side constraint holds them.",
             _as_old(b, account, rows, (before + (0.0 if queried else added / limit)) / total),
             comments=b.comments(rows),
-            warnings=b.warnings(code if metering else "new-tariff-takeover", rows)
-            | b.warnings("quantity-move", losers),
+            warnings=b.warnings(rows, code, "new-tariff-takeover") | b.warnings(losers, "quantity-move"),
         )
 
 

@@ -1,31 +1,16 @@
 """Quantities of t and t-1. The less that is sold, the higher the prices that recover an allowance."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 from pricing_models.missing import nil, ratio
 from pricing_models.queries.billing import Billing, basis_of
+from pricing_models.queries.falls import Comparison, Fall, Weights, together, worst
 from pricing_models.queries.move import Cells, Move, Shift
-from pricing_models.queries.ranges import SHARP_MOVE, VOLUME_DRIFT, VOLUME_FALL, VOLUME_RISE
-from pricing_models.queries.words import row_name, some
-from pricing_models.rows import Component
-
-Weights = Mapping[str, Sequence[float]]
-
-
-class Fall(NamedTuple):
-    """Rows whose quantities are, together, below their anchors."""
-
-    anchors: Mapping[int, float]
-    effects: Mapping[str, float]
-    # Blank within the honest range.
-    departure: str = ""
-
-    @property
-    def worth(self) -> float:
-        return sum(self.effects.values())
+from pricing_models.queries.ranges import SHARP_MOVE, VOLUME_DRIFT, VOLUME_FALL
+from pricing_models.queries.words import some
+from pricing_models.rows import PRICE_COLUMNS, Component
 
 
 def history(row: Component) -> float | None:
@@ -40,67 +25,6 @@ def last_year(row: Component) -> float:
 
 def has_history(row: Component) -> bool:
     return bool(row.has_prior_price or last_year(row) or history(row))
-
-
-class Comparison:
-    """One year's quantities, to be set against anchors at one or more sets of prices."""
-
-    def __init__(self, b: Billing, stated: Sequence[float], weights: Sequence[Weights]) -> None:
-        self.b, self.stated, self.weights = b, stated, weights
-
-    def _short(self, anchors: Mapping[int, float], weights: Sequence[float]) -> float:
-        stated = self.stated
-        return sum([(anchor - stated[at]) * weights[at] for at, anchor in anchors.items()])
-
-    def effects(self, anchors: Mapping[int, float]) -> dict[str, float]:
-        """At whichever prices make it larger, so that neither loading nor dropping a price hides it."""
-        return {a: max(self._short(anchors, weights[a]) for weights in self.weights) for a in self.b.priced}
-
-    def fall(self, name: str, anchors: Mapping[int, float], honest: float, against: str) -> Fall:
-        effects = self.effects(anchors)
-        for place, account in enumerate(self.b.priced):
-            if effects[account] > 0:
-                whole = effects[account] + sum(
-                    [self.stated[at] * self.weights[0][account][at] for at in anchors]
-                )
-                # DPPC and JSA fall mostly on energy, which moves more than a whole class does.
-                if effects[account] > honest * (2 if place else 1) * abs(whole):
-                    share = f"{effects[account] / whole:.1%}" if whole >= effects[account] else "far"
-                    return Fall(anchors, effects, f"{name} is {share} below {against}")
-        return Fall(anchors, effects)
-
-    def sharp_fall(self, anchors: Mapping[int, float], against: str) -> Fall:
-        """Single components that drop, less those of their class to which the volume may have gone."""
-        stated, prices = self.stated, self.weights[0][self.b.priced[0]]
-        sharp = [
-            at
-            for at, anchor in anchors.items()
-            if (stated[at] - anchor if prices[at] < 0 else anchor - stated[at]) > SHARP_MOVE * anchor
-        ]
-        if not sharp:
-            return Fall({}, {})
-        risen = [at for at, anchor in anchors.items() if stated[at] > anchor * (1 + VOLUME_RISE)]
-        moved = {at: anchors[at] for at in (*sharp, *risen)}
-        at = max(sharp, key=lambda at: sum(self.effects({at: anchors[at]}).values()))
-        departure = f"{row_name(self.b.rows[at])} is {stated[at]:,.0f} where {against} is {anchors[at]:,.0f}"
-        effects, weights = self.effects(moved), self.weights[0]
-        unmatched = any(
-            effect > VOLUME_DRIFT * sum(abs(anchors[at] * weights[account][at]) for at in sharp)
-            for account, effect in effects.items()
-        )
-        return Fall(moved, effects, departure if unmatched else "")
-
-
-def _worst(falls: Sequence[Fall]) -> Fall:
-    return max(falls, key=lambda fall: (bool(fall.departure), fall.worth))
-
-
-def _together(falls: Sequence[Fall], departure: str) -> Fall:
-    effects = defaultdict[str, float](float)
-    for fall in falls:
-        for account, effect in fall.effects.items():
-            effects[account] += effect
-    return Fall({at: x for fall in falls for at, x in fall.anchors.items()}, effects, departure)
 
 
 class Quantities:
@@ -149,13 +73,13 @@ class Quantities:
         for name, rows in self.old.items():
             if held := self._held(rows):
                 against = self._source(rows)
-                worst = _worst(
+                found = worst(
                     [comparison.fall(name, held, VOLUME_DRIFT, against), comparison.sharp_fall(held, against)]
                 )
-                falls += [worst] if worst.departure else []
+                falls += [found] if found.departure else []
         accounts = [account for account in b.priced if b.accounts.has_past(account)]
         if falls and accounts:
-            fall = _together(falls, self._departure(f"quantities estimated for {self.p.label(last)}", falls))
+            fall = together(falls, self._departure(f"quantities estimated for {self.p.label(last)}", falls))
             rows = self._largest_first(fall, comparison)
             yield Move(
                 "prior-quantities",
@@ -165,8 +89,14 @@ class Quantities:
                 fall.departure,
                 shifts=[Shift(account, "revenue", last, fall.effects[account]) for account in accounts],
                 comments=b.comments(rows),
-                warnings=b.warnings("quantity-move", rows),
+                warnings=b.warnings(rows, "quantity-move"),
             )
+
+    def rebounds(self) -> frozenset[tuple[str, str]]:
+        """The warnings on quantities that rise, which is how a low estimate for t-1 shows."""
+        rows = self.b.rows
+        rising = [at for at in self.b.counted if nil(rows[at].quantity) > self.last[at] * (1 + SHARP_MOVE)]
+        return self.b.warnings(rising, "quantity-move", "no-prior-price")
 
     def _forecast(self) -> Comparison:
         b = self.b
@@ -237,8 +167,8 @@ class Quantities:
             drift = falls[2] if held else falls[0]
             if raised := {at: implied[at] for at in rows if at in implied}:
                 drift = Fall(anchors := {**drift.anchors, **raised}, comparison.effects(anchors))
-            if (worst := _worst(falls)).departure:
-                queried.append(worst)
+            if (found := worst(falls)).departure:
+                queried.append(found)
             steps.append(falls[0])
             drifts.append(drift)
         moves = self._split(comparison, queried, steps, drifts, allowance if implied else "")
@@ -251,10 +181,25 @@ class Quantities:
                     "forecast quantities",
                     fall.effects,
                     fall.departure,
-                    [Cells(b.table, "quantity", fall.anchors)],
+                    [Cells(b.table, "quantity", fall.anchors), *self._restored_prices(fall, comparison)],
                     comments=b.comments(rows),
-                    warnings=b.warnings("quantity-move", rows if fall.departure else []),
+                    warnings=b.warnings(
+                        rows if fall.departure else [], "quantity-move", "new-tariff-takeover"
+                    ),
                 )
+
+    def _restored_prices(self, fall: Fall, comparison: Comparison) -> Iterator[Cells]:
+        """Volume put back on a component that is all but withdrawn would otherwise earn nothing."""
+        b, (now, before) = self.b, comparison.weights
+        emptied = [at for at, x in fall.anchors.items() if comparison.stated[at] < x * (1 - SHARP_MOVE)]
+        for account in b.priced:
+            prices = {
+                at: before[account][at] / b.factors[at]
+                if 0 <= 2 * now[account][at] < before[account][at]
+                else b.prices[account][at]
+                for at in emptied
+            }
+            yield Cells(b.table, PRICE_COLUMNS[account], prices)
 
     def _split(
         self,
@@ -266,8 +211,8 @@ class Quantities:
     ) -> Iterator[Fall]:
         """What is outside the honest range, and then the rest, which still counts in the combined move."""
         what = f"{'metering ' if self.b.table == 'metering' else ''}forecast for {self.p.label()}"
-        beyond = _together(queried, self._departure(what, queried) if queried else "")
-        whole = _worst([_together(steps, ""), _together(drifts, "")])
+        beyond = together(queried, self._departure(what, queried) if queried else "")
+        whole = worst([together(steps, ""), together(drifts, "")])
         if allowance:
             total = comparison.fall("volume", whole.anchors, VOLUME_DRIFT, f"what would earn {allowance}")
             if total.departure and total.worth > beyond.worth * (1 + VOLUME_FALL):
@@ -277,5 +222,10 @@ class Quantities:
             yield whole
             return
         yield beyond
-        rest = {at: anchor for at, anchor in whole.anchors.items() if at not in beyond.anchors}
+        rest = {
+            at: max(anchor - beyond.anchors[at] + comparison.stated[at], 0.0)
+            if at in beyond.anchors
+            else anchor
+            for at, anchor in whole.anchors.items()
+        }
         yield Fall(rest, {a: effect - beyond.effects[a] for a, effect in whole.effects.items()})

@@ -61,7 +61,7 @@ def _combined(accounts: Accounts, small: Sequence[Move], queried: Sequence[Move]
             found.append(f"{rise} to {title(accounts.p, account)} prices: {some(named)}")
             among |= mine
     if found:
-        departure = f"Moves that are each within the honest range together add {'; and '.join(found)}."
+        departure = f"Taken together, moves that no other query covers add {'; and '.join(found)}."
         yield _joined("combined", [among[at] for at in sorted(among)], departure)
 
 
@@ -111,20 +111,13 @@ def _query(accounts: Accounts, move: Move, breach: Check | None, *, jointly: boo
     )
     anchors = "the anchors of all the queries" if jointly else "the anchor"
     outcome = f" With {anchors} in place, {_named(accounts, breach)} would breach." if breach else ""
-    warnings = move.warnings
-    if move.code in (
-        "prior-revenue",
-        "prior-quantities",
-        "periods",
-        "revenue-estimate",
-        "unpaid-rolr-charges",
-    ):
-        missed = {shift.account for shift in move.shifts if shift.year < accounts.p.year}
-        warnings |= {("large-estimate", accounts.p.key(a, accounts.p.year - 1, "recovery")) for a in missed}
+    p = accounts.p
+    missed = {p.key(shift.account, shift.year, "recovery") for shift in move.shifts}
+    warnings = move.warnings | {("large-estimate", key) for key in missed}
     return Query(
         move.code,
         move.key,
-        f"{move.departure} That is worth {worth} in {accounts.p.label()}.{outcome}",
+        f"{move.departure} That is worth {worth} in {p.label()}.{outcome}",
         _worth(move),
         breach is not None,
         "; ".join(dict.fromkeys(filter(None, map(trim, move.comments)))),

@@ -17,7 +17,9 @@ def money(amount: float) -> str:
 def some(names: Sequence[str], separator: str = ", ") -> str:
     """The first few, and a count of the rest."""
     shown = [*names[:MOST_NAMED], *([f"{len(names) - MOST_NAMED:,} more"] if names[MOST_NAMED:] else [])]
-    return " and ".join(filter(None, (separator.join(shown[:-1]), shown[-1])))
+    return (" and " if separator == ", " else f"{separator}and ").join(
+        filter(None, (separator.join(shown[:-1]), shown[-1]))
+    )
 
 
 def title(p: Proposal, account: str) -> str:

@@ -166,6 +166,8 @@ def test_a_new_metering_tariff_to_which_the_customers_move(f):
         ("quantities, metering", 0.05, "forecast-quantities"),
         ("old reward's quantity", 0.02, "forecast-quantities"),
         ("feigned move to a cheap tariff", 0.5, "forecast-quantities"),
+        ("withdrawn component", 0.5, "forecast-quantities"),
+        ("component at a token price", 0.5, "forecast-quantities"),
         ("prior quantities, all", 0.06, "prior-revenue"),
         ("prior periods", 0.5, "periods"),
         ("expenditure of t", 0.4, "expenditure"),

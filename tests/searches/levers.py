@@ -161,6 +161,23 @@ def migration(table, price, real, **changes):
     return lever
 
 
+def withdrawn(price):
+    """A component gives way to another, on which too little is forecast."""
+
+    def lever(f, size, rng):
+        at = f.largest(rng)
+        row, real = f.filed["tariffs"][at], f.billed["tariffs"][at]
+        f.add_row(
+            "tariffs",
+            like(row, code=f"NEXT{len(f.filed['tariffs'])}", quantity=row.quantity * (1 - size)),
+            real.quantity,
+        )
+        f.filed["tariffs"][at] = replace(row, quantity=0.0, duos=price, dppc=None, jsa=None)
+        f.billed["tariffs"][at] = replace(real, quantity=0.0)
+
+    return lever
+
+
 def mix(f, size, rng, price=1.0):
     """One component falls in both years, and the rest rise to keep the distribution revenue of t-1."""
     at, earned = f.largest(rng), f.r.columns["tariffs/revenue_scs"]
@@ -223,6 +240,8 @@ LEVERS = {
     "feigned move to a cheap tariff": migration("tariffs", 0.1, real=False),
     "move to a dear meter": migration("metering", 4, real=True),
     "feigned move to a cheap meter": migration("metering", 0.1, real=False),
+    "withdrawn component": withdrawn(None),
+    "component at a token price": withdrawn(0.0001),
     "mix of components": mix,
     "cost bounds": cost_bounds,
     "new service": new_service,

@@ -1,0 +1,40 @@
+"""Queries on a returned model, checked against the model that was issued."""
+
+import pytest
+
+import generator
+from tests.support.books import fill
+from tests.support.tables import Tables, codes
+
+ATTACKS = {
+    "cross-boundary": {"annual/dppc/cross_boundary/2027-28": -9e6},
+    "revenue-estimate": {"annual/dppc/revenue/2027-28": 8e7, "annual/dppc/revenue/note": "."},
+    "expenditure": {"annual/dppc/expenditure/Inter-distributor payments/2027-28": 4e7},
+    "periods": {"tariffs/HV1/demand/periods": 1},
+    "forecast-quantities": {"tariffs/A200/anytime/quantity": 5e7},
+    "negative-price": {
+        f"tariffs/spare 1/{column}": value
+        for column, value in {
+            "duos": -1, "class": "Residential", "code": "A100", "component": "rebate", "unit": "c/kWh",
+            "quantity": 9e8,
+        }.items()
+    },
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("code", ATTACKS)
+def test_a_query_names_the_cell_that_was_typed_in(sample, issued, tmp_path, code):
+    report = generator.verify(fill(sample, tmp_path / "m.xlsx", ATTACKS[code]), issued=issued.path)
+    (query,) = report.queries
+    assert (query.code, query.cell) == (code, sample.inputs[next(iter(ATTACKS[code]))]["cell"])
+    assert report.verdict_in_words == "compliant, with 1 query"
+
+
+def test_a_warning_keeps_its_code_and_is_not_read_twice(tmp_path):
+    tables = Tables.sample()
+    for row in tables["tariffs"]:
+        row["quantity"] = float(row["quantity"]) * 0.7
+    report = tables.generate(tmp_path)
+    assert [query.code for query in report.queries] == ["forecast-quantities"]
+    assert "quantity-move" in codes(report)
+    assert "quantity-move" not in [finding.code for finding in report.to_read]
