@@ -300,9 +300,14 @@ def by_kind(checks: Iterable[AnyCheck]) -> dict[str, list[AnyCheck]]:
 
 
 def nearest_to_limit(checks: Iterable[AnyCheck]) -> AnyCheck | None:
-    """By headroom as a share of the limit. A count of faults has no nearest."""
+    """By headroom, which in money is taken as a share of the limit. A count of faults has no nearest."""
+
+    def room(check: Checked) -> float:
+        size = abs(check.limit or 0) if check.unit in (Measure.DOLLARS.value, Measure.PRICE.value) else 1
+        return (check.headroom or 0) / (size or 1)
+
     measured = [c for c in checks if c.headroom is not None and c.unit != Measure.COUNT.value]
-    return min(measured, key=lambda c: (c.headroom or 0) / (abs(c.limit or 0) or 1), default=None)
+    return min(measured, key=room, default=None)
 
 
 def how_many_pass(checks: Iterable[Checked]) -> str:

@@ -12,9 +12,10 @@ from generator.files.output import check_output, write_files
 from generator.inputs.names import unknown
 from generator.inputs.parse import day_of
 from generator.inputs.sources import PathLike
-from generator.report import Report, format_figure
+from generator.report import Report
 from generator.speed import without_collection
 from generator.verification.verifier import open_model
+from generator.wording import dollars
 from pricing_models.missing import is_missing
 from pricing_models.results import BREACH
 from pricing_models.rows import fold, trim
@@ -37,7 +38,7 @@ def statement(
     report, found = sound_model(
         path, "the basis of a statement", issued=None if issued is None else open_model(Path(issued))
     )
-    write_files({target: statement_page(report, found.layout.proposal, own)})
+    write_files({target: statement_page(report, found.layout.proposal, own, found.layout)})
     return report
 
 
@@ -67,10 +68,10 @@ def quote(model: PathLike, reference: str, output: PathLike, *, template: PathLi
             " Quotes sheet.",
         )
     if check.status == BREACH:
-        price, cap = (format_figure(amount, "$") for amount in (check.figure, check.limit))
+        price, cap = (dollars(amount or 0) for amount in (check.figure, check.limit))
         raise refusal(
             path,
-            f"The price of quote {name}, ${price}, is above its cap of ${cap}. Lower it before the quote goes"
+            f"The price of quote {name}, {price}, is above its cap of {cap}. Lower it before the quote goes"
             " out.",
         )
     write_files({target: quote_page(p, results, name, own)})

@@ -82,4 +82,5 @@ def quote_page(p: Proposal, r: Results, reference: str, own: Path | None) -> byt
         items=items,
         total=total,
         determination=p.determination.title,
+        standing=p.determination.standing,
     )

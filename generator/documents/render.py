@@ -1,31 +1,31 @@
 """Renders a template, with everything that a user typed escaped."""
 
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import cache
+from inspect import isfunction
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
-from generator import __version__
+from generator import __version__, wording
 from generator.errors import refusal
 from generator.files.limits import read_file
-from generator.inputs.parse import EPOCH, day_of
+from generator.inputs.parse import day_of
 from generator.inputs.text_files import decode
 from generator.report import CHECK_TITLES, format_figure
 from generator.resources import TEMPLATES
+from generator.wording import long_date
 from pricing_models.units import Measure
 
 if TYPE_CHECKING:
     import jinja2
 
+__all__ = ["figure", "long_date", "money", "render"]
+
 
 def money(amount: float | Decimal) -> str:
     return f"{'−' if amount < 0 else ''}${abs(amount):,.2f}"
-
-
-def long_date(day: float | date) -> str:
-    day = day if isinstance(day, date) else EPOCH + timedelta(int(day))
-    return f"{day.day} {day:%B %Y}"
 
 
 def figure(value: float | None, unit: str) -> str:
@@ -34,6 +34,12 @@ def figure(value: float | None, unit: str) -> str:
         if unit == Measure.DATE.value and (day := day_of(value))
         else format_figure(value, unit)
     )
+
+
+def _words() -> SimpleNamespace:
+    """The module's own functions and tables, and nothing that it imports: a user's template sees them too."""
+    own = {name: x for name, x in vars(wording).items() if isfunction(x) and x.__module__ == wording.__name__}
+    return SimpleNamespace(**own, STATUSES=dict(wording.STATUSES))
 
 
 @cache
@@ -51,7 +57,11 @@ def _environment() -> "jinja2.Environment":
         "figure": figure,
         "headroom": format_figure,
     }
-    environment.globals |= {"program": f"aer-pricing {__version__}", "check_titles": CHECK_TITLES}
+    environment.globals |= {
+        "program": f"aer-pricing {__version__}",
+        "check_titles": CHECK_TITLES,
+        "wording": _words(),
+    }
     return environment
 
 
@@ -59,7 +69,7 @@ def render(name: str, own: Path | None = None, **context: Any) -> bytes:
     """`own` is a user's template, which takes the place of the one named and may extend it."""
     import jinja2
 
-    environment, context = _environment(), {"today": date.today(), **context}
+    environment, context = _environment(), {"today": date.today(), "confidential": False, **context}
     if own is None:
         return environment.get_template(name).render(context).encode()
     text = decode(read_file(own), str(own))

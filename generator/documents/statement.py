@@ -1,23 +1,55 @@
 """The draft statement of compliance."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from generator.documents.marking import is_confidential, marked
 from generator.documents.render import render
-from generator.report import Report
+from generator.documents.rules_tests import against_indicative, class_revenues, not_made
+from generator.findings import WARNING
+from generator.report import CheckResult, Report
+from generator.workbook.layout import Layout
+from pricing_models.evaluate import evaluate
 from pricing_models.proposal import Proposal
-from pricing_models.results import COMPLIANT
+from pricing_models.results import BREACH, COMPLIANT
+from pricing_models.rows import fold
 
 
-def statement_page(report: Report, p: Proposal, own: Path | None) -> bytes:
-    complies = report.verdict == COMPLIANT
-    # A user's wording may take compliance for granted, so it is used only where that is so.
-    return render(
-        "statement.html",
-        own if complies else None,
-        report=report,
-        complies=complies,
-        file=Path(report.path).name,
-        determination=p.determination.title,
-        standing=p.determination.standing,
-        accounts={account.id: account.title for account in p.determination.accounts},
-    )
+def _discreet(checks: list[CheckResult], p: Proposal) -> Iterator[CheckResult]:
+    """A statement is published. So where a private record passes, it says only that."""
+    private = {f"tariffs/{fold(row.code)}" for row in p.tariffs if fold(row.confidential) == "yes"}
+    for check in checks:
+        scope = check.subject.partition("/")[0]
+        if check.status != BREACH and (scope in ("quotes", "assignments") or fold(check.subject) in private):
+            check = replace(check, subject=f"{scope}/(not shown)", figure=None, limit=None, headroom=None)
+        yield check
+
+
+def statement_page(report: Report, p: Proposal, own: Path | None, layout: Layout | None = None) -> bytes:
+    complies, results = report.verdict == COMPLIANT, layout.results if layout else evaluate(p)
+    warnings = [finding for finding in report.to_read if finding.severity == WARNING]
+    discreet = replace(report, checks=list(_discreet(report.checks, p)))
+
+    def page(confidential: bool) -> bytes:
+        # A user's wording may take compliance for granted, so it is used only where that is so.
+        return render(
+            "statement.html",
+            own if complies else None,
+            report=report,
+            discreet=discreet,
+            warnings=warnings,
+            complies=complies,
+            confidential=confidential,
+            file=Path(report.path).name,
+            determination=p.determination.title,
+            standing=p.determination.standing,
+            accounts={account.id: account.title for account in p.determination.accounts},
+            prior_year=p.label(p.year - 1),
+            class_revenues=class_revenues(results),
+            indicative=against_indicative(p, results),
+            indicative_threshold=p.number("indicative_threshold"),
+            not_made=list(not_made(report, p, results)),
+        )
+
+    return marked(page, lambda texts: is_confidential(p, layout, [*warnings, *report.queries], texts))

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from generator.documents.charts import CHART_WIDTH, Bar, bars, forecast_chart, movement_chart
+from generator.documents.marking import is_confidential
 from generator.documents.render import render
 from generator.report import Report, by_distributor
 from generator.verification.cells import ComparedCell
 from generator.verification.verifier import Verification
 
-CHART_WIDTH = 420
+__all__ = ["CHART_WIDTH", "Bar", "Verified", "bars", "cell_value", "for_page", "verification_page"]
 
 
 @dataclass(frozen=True)
@@ -21,51 +23,27 @@ class Verified:
     determination: str = ""
     cells: list[ComparedCell] = field(default_factory=list)
     every_cell: bool = False
-
-
-class Bar(NamedTuple):
-    name: str
-    status: str
-    movement: float
-    limit: float
-    # Along the chart, in its own units.
-    zero: float
-    movement_at: float
-    limit_at: float
+    confidential: bool = False
+    # Of a report of the AER's, which has these in place of formulas.
+    figures: Sequence[Any] = ()
 
 
 def for_page(verification: Verification, *, every_cell: bool) -> Verified:
-    report, model, comparison = verification
-    determination = model.layout.proposal.determination if model else None
-    title = f"{determination.title}. {determination.standing}" if determination else ""
+    report, model, comparison = verification[:3]
+    if model is None:
+        return Verified(report, every_cell=every_cell)
+    determination = model.layout.proposal.determination
     cells = list(comparison.lines(every_cell)) if comparison else []
-    return Verified(report, title, cells, every_cell)
-
-
-def bars(report: Report) -> list[Bar]:
-    tested = [
-        (check, check.figure - 1, check.limit - 1)
-        for check in report.checks
-        if check.code == "side-constraint" and check.figure is not None and check.limit is not None
-    ]
-    ends = [0.0, *(x for _, *pair in tested for x in pair)]
-    low, span = min(ends), max(ends) - min(ends) or 1
-
-    def along(change: float) -> float:
-        return round((change - low) / span * CHART_WIDTH, 1)
-
-    return [
-        Bar(
-            check.subject.replace("scs/", "", 1).replace("metering/", "Metering ", 1),
-            check.status,
-            movement,
-            limit,
-            along(0),
-            along(movement),
-            along(limit),
-        )
-        for check, movement, limit in tested
-    ]
+    shown = {cell.label.partition(": ")[2] for cell in cells} | {
+        c.python for c in cells if isinstance(c.python, str)
+    }
+    shown |= {check.subject for check in report.checks}
+    confidential = is_confidential(
+        model.layout.proposal, model.layout, [*report.to_read, *report.queries], shown
+    )
+    return Verified(
+        report, f"{determination.title}. {determination.standing}", cells, every_cell, confidential
+    )
 
 
 def cell_value(value: Any) -> str:
@@ -79,7 +57,9 @@ def verification_page(models: Sequence[Verified]) -> bytes:
     return render(
         "verification.html",
         models=ordered,
-        bars=bars,
+        confidential=any(model.confidential for model in models),
+        movement_chart=movement_chart,
+        forecast_chart=forecast_chart,
         cell_value=cell_value,
         file_name=lambda path: Path(path).name,
     )

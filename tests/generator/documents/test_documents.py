@@ -37,10 +37,11 @@ def test_the_report_in_a_real_browser(sample, issued, tmp_path, browser):
     assert browser.find_element(By.CLASS_NAME, "verdict").text == "altered"
     facts = browser.find_element(By.CLASS_NAME, "facts").text
     assert all(hashlib.sha256(Path(path).read_bytes()).hexdigest() in facts for path in (model, issued.path))
-    assert "1,965.70" in browser.find_element(By.CLASS_NAME, "checks").text
+    assert f"${sample.checks[0].headroom:,.2f}" in browser.find_element(By.CLASS_NAME, "checks").text
     assert "formula-replaced" in browser.find_element(By.CLASS_NAME, "findings").text
     bars = [bar.rect["width"] for bar in browser.find_elements(By.CSS_SELECTOR, "svg rect")]
-    assert len(bars) == 7 and bars[3] / bars[0] == pytest.approx(17.219 / 5.2886, rel=0.01)
+    moves = [check.figure - 1 for check in report.checks if check.code == "side-constraint"]
+    assert [bar / bars[0] for bar in bars] == pytest.approx([move / moves[0] for move in moves], rel=0.01)
 
     assert len(showing()) == report.formula_cells
     browser.find_element(By.CSS_SELECTOR, "input[type=checkbox]").click()
@@ -98,9 +99,9 @@ def test_a_quote_over_its_cap_or_unknown_is_refused(sample, tmp_path):
 def test_a_statement_gives_each_requirement_its_clause_figures_and_cell(sample, tmp_path):
     generator.statement(sample.path, tmp_path / "s.html")
     text = text_of(tmp_path / "s.html")
-    assert (
-        f"Figure 12-1, formula 1 319,248,465.87 319,250,431.57 1,965.70 pass {sample.checks[0].cell}" in text
-    )
+    revenue = sample.values["scs/revenue"]
+    figures = f"${revenue:,.2f} $319,250,431.57 ${319_250_431.569 - revenue:,.2f}"
+    assert f"Distribution Figure 12-1, formula 1 {figures} pass {sample.checks[0].cell}" in text
     assert all(check.cell in text for check in sample.checks)
     assert "The proposal complies" in text and "Unsigned draft" in text and sample.sha256 in text
 

@@ -1,0 +1,45 @@
+"""A document that quotes anything confidential says so."""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from openpyxl.utils import coordinate_to_tuple
+
+from generator.findings import Finding, Query
+from generator.workbook.layout import Cell, Layout
+from pricing_models.proposal import Proposal
+from pricing_models.queries.confidential import quotes_confidential
+
+MARK = b'<p class="confidential">'
+_BANNER = MARK + b"CONFIDENTIAL</p>"
+
+
+def _rows_quoted(layout: Layout, cells: Iterable[str | None]) -> Iterator[str]:
+    """A finding may give a row's figure without its name."""
+    for cell in set(filter(None, cells)):
+        if address := re.fullmatch(r"(.+)!([A-Z]{1,3}[1-9]\d*)", cell):
+            row, column = coordinate_to_tuple(address[2])
+            if (place := layout.find(Cell(address[1], row - 1, column - 1))) and place[0].names:
+                yield place[0].names[place[1]]
+
+
+def is_confidential(
+    p: Proposal, layout: Layout | None, said: Sequence[Finding | Query], texts: Iterable[str]
+) -> bool:
+    """Whether these findings, queries and texts give away anything that `publish` would withhold."""
+    words = [each.message for each in said] + [each.explanation for each in said if isinstance(each, Query)]
+    rows = _rows_quoted(layout, [each.cell for each in said]) if layout else ()
+    return quotes_confidential(p, dict.fromkeys([*words, *rows, *texts]))
+
+
+def marked(page: Callable[[bool], bytes], confidential: Callable[[list[str]], bool]) -> bytes:
+    """Judges the page as it reads: a user's template may quote more than ours, or leave out our mark."""
+    plain = page(False)
+    words = re.sub(r"<(style|script|svg)\b.*?</\1>", "", plain.decode(), flags=re.DOTALL)
+    if not confidential([html.unescape(text) for text in re.split("<[^>]*>", words) if text.strip()]):
+        return plain
+    if MARK in (again := page(True)):
+        return again
+    body = re.search(rb"<body[^>]*>", again, re.IGNORECASE)
+    return again[: body.end()] + _BANNER + again[body.end() :] if body else _BANNER + again
