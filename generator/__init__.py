@@ -14,43 +14,21 @@ if TYPE_CHECKING:
     from generator.commands.publish import Publication, publish
     from generator.commands.roll_forward import RolledForward, roll_forward
     from generator.commands.solve import Solution, solve
+    from generator.commands.status import status
+    from generator.commands.supply import Supplied, supply
     from generator.commands.tables import extract, init
     from generator.commands.verify import verify, verify_many
     from generator.errors import InputError, PricingError, Problem, SelfCheckError
     from generator.findings import Finding, Query
     from generator.report import CheckResult, ClassForecast, Owed, Report
+    from generator.round.standing import RoundStatus
 
 __version__ = "1.0.0"
 __all__ = [
-    "CheckResult",
-    "ClassForecast",
-    "Diff",
-    "Explanation",
-    "Finding",
-    "InputError",
-    "Owed",
-    "PricingError",
-    "Problem",
-    "Publication",
-    "Query",
-    "Report",
-    "RolledForward",
-    "SelfCheckError",
-    "Solution",
-    "diff",
-    "explain",
-    "extract",
-    "generate",
-    "generate_many",
-    "init",
-    "notices",
-    "publish",
-    "quote",
-    "roll_forward",
-    "solve",
-    "statement",
-    "verify",
-    "verify_many",
+    "CheckResult", "ClassForecast", "Diff", "Explanation", "Finding", "InputError", "Owed", "PricingError",
+    "Problem", "Publication", "Query", "Report", "RolledForward", "RoundStatus", "SelfCheckError", "Solution",
+    "Supplied", "diff", "explain", "extract", "generate", "generate_many", "init", "notices", "publish",
+    "quote", "roll_forward", "solve", "statement", "status", "supply", "verify", "verify_many",
 ]  # fmt: skip
 
 _MODULES = {
@@ -61,11 +39,14 @@ _MODULES = {
     "commands.publish": ("Publication", "publish"),
     "commands.roll_forward": ("RolledForward", "roll_forward"),
     "commands.solve": ("Solution", "solve"),
+    "commands.status": ("status",),
+    "commands.supply": ("Supplied", "supply"),
     "commands.tables": ("extract", "init"),
     "commands.verify": ("verify", "verify_many"),
     "errors": ("InputError", "PricingError", "Problem", "SelfCheckError"),
     "findings": ("Finding", "Query"),
     "report": ("CheckResult", "ClassForecast", "Owed", "Report"),
+    "round.standing": ("RoundStatus",),
 }
 
 

@@ -15,10 +15,15 @@ from generator.terminal.text import progress, say
 @command(
     "verify model.xlsx",
     "verify returned.xlsx --issued issued.xlsx --report report.html",
-    "verify returned --issued issued --strict",
+    "verify returned --issued issued --previous approved --strict",
 )
 @click.argument("models", nargs=-1, required=True, metavar="MODEL...")
 @issued
+@click.option(
+    "--previous",
+    metavar="MODEL",
+    help="Last year's approved model, or a folder of them. Every carried input must follow from it.",
+)
 @click.option("--report", metavar="OUT.html", help="Write a printable report.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if a pass rests on a decisive query.")
 @click.option("--all", "in_full", is_flag=True, help="List every check and finding, not just the first.")
@@ -35,7 +40,7 @@ def verify(
 ) -> None:
     """Recompute a model from its inputs, and compare every formula cell.
 
-    Give several files or a folder for a summary by distributor. --issued may then be a folder too.
+    Give several files or a folder for a summary by distributor. --issued and --previous may be folders too.
     """
     if several := bool(models[1:]) or os.path.isdir(models[0]):  # noqa: PTH112 (pathlib would slow --help)
         from generator.commands.verify import all_cores, models_in
@@ -70,6 +75,22 @@ def _exit_status(report: "generator.Report", strict: bool) -> int:
         say(f"{report.path} passes only on a decisive query, which --strict does not accept.", err=True)
         return 1
     return int(report.verdict != "compliant")
+
+
+@command("status round-2027-28")
+@click.argument("folder")
+@jobs
+@as_json
+def status(folder: str, jobs: int | None, as_json: bool) -> None:
+    """Show where each distributor stands in a pricing round.
+
+    FOLDER holds the folders issued, returned and approved (last year's).
+    """
+    from generator.commands.verify import all_cores
+
+    with progress("Verifying the round"):
+        found = generator.status(folder, jobs=jobs or all_cores(), isolate=True)
+    print_json(found.to_dict()) if as_json else terminal.show_round(found)
 
 
 @command("diff model-v1.xlsx model-v2.xlsx")

@@ -7,7 +7,7 @@ import click
 
 import generator
 from generator import terminal
-from generator.cli.frame import as_json, command, cpi, force, output, print_json
+from generator.cli.frame import as_json, command, cpi, force, issued, output, print_json
 from generator.terminal.text import progress, say
 
 
@@ -109,10 +109,19 @@ def solve(inputs: str, output: str, as_json: bool, **options: Any) -> None:
     sys.exit(0 if solution.solved else 1)
 
 
-@command("roll-forward model.xlsx -o next-year")
+@command(
+    "roll-forward model.xlsx --issued issued.xlsx -o next-year",
+    "roll-forward model-2025-26.xlsx --determination vic-2026-31 -o next-period",
+)
 @click.argument("model")
 @output("DIR", "The folder to write next year's tables in.")
 @click.option("--approved", is_flag=True, help="The model breaches, but the AER approved it.")
+@issued
+@click.option(
+    "--determination",
+    metavar="ID-OR-FILE",
+    help="After the last year of a period: the next determination, or its settings file.",
+)
 @force
 @as_json
 def roll_forward(model: str, output: str, as_json: bool, **options: Any) -> None:

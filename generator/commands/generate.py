@@ -10,8 +10,8 @@ from generator.errors import InputError, Problem, refusal
 from generator.files.limits import MOST_FORMULAS
 from generator.files.output import check_output, write_files
 from generator.findings import Finding
+from generator.folder_run.superseded import keep_aside
 from generator.inputs.sources import PathLike
-from generator.issuing.superseded import keep_aside
 from generator.prefill import prefilled
 from generator.report import Report, build_report, digest, with_findings
 from generator.speed import without_collection

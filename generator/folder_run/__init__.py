@@ -1,1 +1,1 @@
-"""Verifying many files: finding them, matching each with its issued model, and sharing out the work."""
+"""The files of a run: finding them, matching each with its issued model, and sharing out the work."""

@@ -99,7 +99,10 @@ class Report:
     def labels(self) -> dict[str, Label]:
         """The name and unit of each of `values`."""
         lines = {key: self._lines.get(key, Label("")) for key in self.values}
-        return {key: Label(figure_name(key, name, self.determination), unit) for key, (name, unit) in lines.items()}
+        return {
+            key: Label(figure_name(key, name, self.determination), unit)
+            for key, (name, unit) in lines.items()
+        }
 
     @property
     def verdict_in_words(self) -> str:

@@ -11,11 +11,25 @@ from generator.terminal.text import MOST_ROWS, number, plain, progress, say, tab
 if TYPE_CHECKING:
     from generator.terminal.changes import show_diff, show_explanation, show_solution
     from generator.terminal.inputs import show_issued, show_rolled, show_sample
-    from generator.terminal.verdicts import show_findings, show_report, show_summary
+    from generator.terminal.verdicts import show_findings, show_report, show_round, show_summary
 
 __all__ = [
-    "MOST_ROWS", "number", "plain", "progress", "say", "show_diff", "show_explanation", "show_findings",
-    "show_issued", "show_report", "show_rolled", "show_sample", "show_solution", "show_summary", "table",
+    "MOST_ROWS",
+    "number",
+    "plain",
+    "progress",
+    "say",
+    "show_diff",
+    "show_explanation",
+    "show_findings",
+    "show_issued",
+    "show_report",
+    "show_rolled",
+    "show_round",
+    "show_sample",
+    "show_solution",
+    "show_summary",
+    "table",
 ]  # fmt: skip
 
 

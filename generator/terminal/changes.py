@@ -91,13 +91,13 @@ def show_solution(solution: "Solution", folder: str) -> None:
     moved, written = wording.count(len(solution.moves), "price"), wording.count(len(solution.files), "table")
     say(f"{moved} moved, and every check is met. Wrote {written} to {folder}")
     show_findings(solution.findings, err=True)
-    if outliers := getattr(solution, "outliers", ()):
+    if solution.outliers:
         say("These prices moved more than 10% against the rest of their class:")
-        for outlier in outliers:
+        for outlier in solution.outliers:
             say(f"  {outlier.message}")
     for account, dollars in solution.unrecovered.items():
         binding = wording.listed(map(wording.subject_name, solution.binding.get(account, ())))
-        stranded = f" It is stranded by the side constraints that bind: {binding}." if binding else ""
+        stranded = f" It is stranded by the limits on: {binding}." if binding else ""
         left = f"is left unrecovered.{stranded}" if dollars >= 0 else "over, within the tolerance."
         say(f"{wording.account_name(account)}: {wording.dollars(abs(dollars))} {left}")
     moves = sorted(solution.moves, key=lambda move: -abs(move.price / move.start - 1) if move.start else 0)

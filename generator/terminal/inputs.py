@@ -46,7 +46,7 @@ def show_issued(reports: Sequence["Report"]) -> None:
 
 
 def show_rolled(rolled: "RolledForward", folder: str) -> None:
-    under = getattr(rolled, "determination", None)
+    under = rolled.determination
     say(f"Wrote the inputs for {rolled.year} to {folder}.")
     _show_standing(under)
     say("The AER must still supply:")

@@ -1,6 +1,7 @@
 """A verdict, and then what needs attention. The checks that pass are summed up last."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,6 +10,9 @@ from generator.findings import ERROR, WARNING, Finding, Query
 from generator.report import CheckResult, Report, by_distributor
 from generator.terminal.text import MOST_ROWS, coloured, plain, say, table
 from pricing_models.results import BREACH, INCOMPLETE, PASS
+
+if TYPE_CHECKING:
+    from generator import RoundStatus
 
 _MOST_MISSING, _MOST_OF_EACH, _MOST_CLASSES = 5, 3, 10
 
@@ -96,6 +100,23 @@ def _show_checks(report: Report, in_full: bool) -> None:
             say(f"  {'' if at else names[code]:{width}}  {line}".rstrip())
 
 
+def _show_forecasts(report: Report) -> None:
+    rows = [
+        (
+            f.tariff_class,
+            *map(wording.round_dollars, (f.forecast, f.estimate)),
+            wording.percent(f.change, signed=True),
+        )
+        for f in report.forecasts
+        if f.forecast is not None and f.estimate is not None and f.change is not None
+    ]
+    if rows:
+        say()
+        table(("Last year's revenue", "Forecast", "Estimate now", "Change"), rows, [1, 2, 3])
+    if report.previous_checked:
+        say(f"Checked the carried inputs against {report.previous_path}.")
+
+
 def show_report(report: Report, done: str, *, in_full: bool = False) -> None:
     most = None if in_full else MOST_ROWS
     breaches = sum(check.status == BREACH for check in report.checks)
@@ -120,6 +141,7 @@ def show_report(report: Report, done: str, *, in_full: bool = False) -> None:
         say()
     if report.checks:
         _show_checks(report, in_full)
+    _show_forecasts(report)
     say(done)
 
 
@@ -153,3 +175,14 @@ def show_summary(reports: Iterable[Report]) -> None:
             say()
     for line in dict.fromkeys(f"{r.determination}: {r.standing}" for r in ordered if r.standing):
         say(line)
+
+
+def show_round(status: "RoundStatus") -> None:
+    from generator.round import summary
+
+    say(summary.summed_up(status))
+    if rows := list(summary.rows(status)):
+        say()
+        table(summary.HEADINGS, rows, [len(summary.HEADINGS) - 1], None)
+    for problem in [*(fault for each in status.distributors for fault in each.faults), *status.problems]:
+        say(problem, err=True)

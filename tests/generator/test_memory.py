@@ -33,7 +33,12 @@ def failing(tmp_path, how):
 
 @pytest.mark.parametrize(
     ("how", "before"),
-    [("os.abort()", ""), ("os.abort()", "import os; del os.fork"), ("os._exit(1)", ""), ("raise MemoryError", "")],
+    [
+        ("os.abort()", ""),
+        ("os.abort()", "import os; del os.fork"),
+        ("os._exit(1)", ""),
+        ("raise MemoryError", ""),
+    ],
     ids=["abort", "abort with no fork", "a library exits", "MemoryError"],
 )
 def test_generate_exits_2_with_a_message(tmp_path, how, before):

@@ -24,7 +24,9 @@ del os.fork
 def test_a_name_with_brackets_is_that_file_and_no_other(sample, tmp_path):
     shutil.copy(sample.path, tmp_path / "model1.xlsx")
     fill(sample, tmp_path / "model[1].xlsx", {sample.cells["scs/tar"]: 1})
-    done = run("verify", "model[1].xlsx", cwd=tmp_path, before=AS_ON_WINDOWS, env={"AER_PRICING_WATCHED": "1"})
+    done = run(
+        "verify", "model[1].xlsx", cwd=tmp_path, before=AS_ON_WINDOWS, env={"AER_PRICING_WATCHED": "1"}
+    )
     assert (done.returncode, done.stdout.splitlines()[1]) == (1, "Verdict: altered")
     assert done.stdout.startswith("model[1].xlsx: Example Networks")
 
