@@ -13,6 +13,11 @@ LARGE_ENERGY_MOVE = 0.03
 LARGE_RATE = 0.15
 
 
+def _named(p: Proposal, account: str, item: str) -> str:
+    known = p.determination.item(account, item)
+    return f"{p.determination.account(account).title}: {known.label if known else item}"
+
+
 def thousands(p: Proposal, r: Results) -> None:
     """The decisions' tables are in $'000, and figures get copied from them as they stand."""
     for account in p.accounts:
@@ -29,8 +34,9 @@ def thousands(p: Proposal, r: Results) -> None:
                 r.warn(
                     "thousands",
                     f"annual/{account}/{item}{name}/{p.label(small[0])}",
-                    f"{account} {item} for {p.label(small[0])} is {p.given(account, item, small[0]):,.0f},"
-                    f" beside ${earned:,.0f} from tariffs. If it is in $'000, enter it in dollars.",
+                    f"{_named(p, account, item)} for {p.label(small[0])} is"
+                    f" {p.given(account, item, small[0]):,.0f}, beside ${earned:,.0f} from tariffs. If it is"
+                    " in $'000, enter it in dollars.",
                 )
 
 
@@ -47,13 +53,14 @@ def blank_actuals(p: Proposal, r: Results) -> None:
             ):
                 r.warn(
                     "blank-actual", f"annual/{account}/{item.name}/{p.label(audited)}",
-                    f"{account} {item.name} has an estimate for {p.label(audited + 1)} but no actual for "
-                    f"{p.label(audited)}, so that is taken as nil. Enter the audited amount, or 0.",
+                    f"{_named(p, account, item.name)} has an estimate for {p.label(audited + 1)} but no "
+                    f"actual for {p.label(audited)}, so that is nil. Enter the audited amount, or 0.",
                 )  # fmt: skip
 
 
 def estimates(p: Proposal, r: Results, account: str) -> None:
     """The distributor's own figures for t-1 and t, each of which can decide a verdict."""
+    title = p.determination.account(account).title
     for year in (
         year for year in p.years(account) if year >= p.year - 1 and p.takes(account, "revenue", year)
     ):
@@ -63,7 +70,7 @@ def estimates(p: Proposal, r: Results, account: str) -> None:
         if given is not None and abs(given - from_tariffs) >= 1:
             r.warn(
                 "estimate-given", f"annual/{account}/revenue/{label}",
-                f"{account} revenue for {label} is given as ${given:,.0f}, but price × quantity is "
+                f"{title} revenue for {label} is given as ${given:,.0f}, but price × quantity is "
                 f"${from_tariffs:,.0f}. The account uses the figure given, which needs "
                 f"support{cited(p, 'estimates')}.",
             )  # fmt: skip
@@ -71,7 +78,7 @@ def estimates(p: Proposal, r: Results, account: str) -> None:
             r.warn(
                 "large-estimate",
                 f"annual/{account}/rolr_unpaid/{label}",
-                f"Unpaid ROLR charges of ${unpaid:,.0f} for {account} in {label} are over 1% of allowed"
+                f"{title}: unpaid ROLR charges of ${unpaid:,.0f} in {label} are over 1% of allowed"
                 f" revenue. They are expected to be minor{cited(p, 'rolr')}.",
             )
         recovery = r[p.key(account, year, "recovery")]
@@ -79,7 +86,7 @@ def estimates(p: Proposal, r: Results, account: str) -> None:
             r.warn(
                 "large-estimate",
                 p.key(account, year, "recovery"),
-                f"{account} revenue for {label} is estimated to miss what was allowed by"
+                f"{title} revenue for {label} is estimated to miss what was allowed by"
                 f" {recovery / allowed:+.0%}, and this year's prices make that up. Check the prior prices and"
                 " quantities.",
             )
@@ -95,20 +102,25 @@ def estimates(p: Proposal, r: Results, account: str) -> None:
 def large_rates(p: Proposal, r: Results) -> None:
     """A percentage typed without its sign, such as 0.45, can be small enough to pass for a fraction."""
     rates = {
-        f"annual/{line.account}/{line.item}/{p.label(year)}": rate
+        f"annual/{line.account}/{line.item}/{p.label(year)}": (
+            f"{_named(p, line.account, line.item)} for {p.label(year)}",
+            rate,
+        )
         for line in p.annual
         if p.item_of(line).measure is Measure.RATE
         for year, rate in line.amounts.items()
     }
     for table in ("fees", "labour"):
         rates |= {
-            f"{table}/{s.code}/{name}": getattr(s, name) or 0
+            f"{table}/{s.code}/{name}": (f"The {label} of {s.code}", getattr(s, name) or 0)
             for s in p.rows(table)
-            for name in ("x_factor", "adjustment")
+            for name, label in (("x_factor", "X factor"), ("adjustment", "adjustment"))
         }
-    for key, rate in rates.items():
+    for key, (name, rate) in rates.items():
         if abs(rate) > LARGE_RATE:
-            r.warn("large-rate", key, f"{key} is {rate:.0%}. If {rate:g}% was meant, write it with its sign.")
+            r.warn(
+                "large-rate", key, f"{name} is {rate:.0%}. If {rate:g}% was meant, write it with its sign."
+            )
 
 
 def advise_on_accounts(p: Proposal, r: Results) -> None:

@@ -86,8 +86,8 @@ def no_prior_price(p: Proposal, r: Results, table: str) -> None:
 def extra_decimals(p: Proposal, r: Results, table: str) -> None:
     places = BILLED_DECIMALS[table]
     rows: Sequence[Component] = p.rows(table)
-    keys = [
-        f"{row_key(table, row)}/{column}"
+    found = [
+        (row, column)
         for column in (PRICE_COLUMNS[account] for account in p.priced_accounts(table))
         for row in rows
         if (price := getattr(row, column))
@@ -95,10 +95,13 @@ def extra_decimals(p: Proposal, r: Results, table: str) -> None:
         and abs(nearest(price, places) - price) > 1e-12 * max(1, abs(price))
         and not is_aggregate(row)
     ]
-    if keys:
+    if found:
+        row, column = found[0]
+        kind = "network" if table == "tariffs" else table
         r.warn(
-            "extra-decimals", keys[0],
-            f"{len(keys)} of the {table} prices have more than {places} decimals, starting with {keys[0]}. "
+            "extra-decimals", f"{row_key(table, row)}/{column}",
+            f"More than {places} decimals are given in {len(found):,} of the {kind} prices, starting with "
+            f"{trim(f'{row.code} {row.component}')}. "
             f"Prices are to be entered as they are billed{cited(p, 'billed-decimals')}.",
         )  # fmt: skip
 
