@@ -8,6 +8,8 @@ import shlex
 import openpyxl
 import pytest
 
+from generator.cli import cli
+from generator.wording import KINDS
 from generator.inputs.settings import read_settings
 from generator.tables import TABLES
 from pricing_models.determinations import DETERMINATIONS
@@ -65,11 +67,15 @@ def test_every_finding_code_is_listed():
         for folder in ("generator", "pricing_models")
         for path in (ROOT / folder).rglob("*.py")
     )
-    raised = set(re.findall(r'(?:Finding|Advisory|\.warn)\(\s*"([a-z-]+)"', source)) | {
-        "issued-input-changed",
-        "not-carried-over",
-    }
-    assert set(re.findall(r"^\| `([a-z-]+)`", text("findings.md"), re.MULTILINE)) == raised
+    listed = re.findall(r"^\| `([a-z-]+)`", text("findings.md"), re.MULTILINE)
+    raised = re.findall(r'(?:Finding|Advisory|\.warn|log\.note)\(\s*"([a-z-]+)"', source)
+    assert sorted(set(raised) - set(listed)) == []
+    assert [code for code in listed if f'"{code}"' not in source] == []
+
+
+def test_every_command_and_check_is_listed():
+    manual = text("commands.md")
+    assert [name for name in (*cli.commands, *KINDS) if not re.search(f"`{name}[ `]", manual)] == []
 
 
 def test_every_column_is_listed():
