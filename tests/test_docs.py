@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from generator.cli import cli
-from generator.wording import KINDS
 from generator.inputs.settings import read_settings
 from generator.tables import TABLES
+from generator.wording import KINDS
 from pricing_models.determinations import DETERMINATIONS
 from tests.support.command import ROOT, run
 from tests.support.tables import Tables
