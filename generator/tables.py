@@ -275,6 +275,8 @@ _TABLES = (
     ),
 )
 TABLES = {table.name: table for table in _TABLES}
+# What the lines are called that a model finds by formulas, by the key of their list.
+GROUPS = {table.name: table.group[1] for table in _TABLES if table.group} | {"trials": "trial tariffs"}
 TABLE_NAMES = ("proposal", "cpi", "annual", *TABLES)
 _PARTICULAR = frozenset().union(*(determination.columns for determination in DETERMINATIONS.values()))
 # Any determination may give it. One that lists it has a rule that needs it.

@@ -5,12 +5,15 @@ from pricing_models.advisories import advise_on_tariffs
 from pricing_models.assignment import check_assignments
 from pricing_models.bills import bill_impacts
 from pricing_models.bridge import has_bridge, revenue_bridge
+from pricing_models.indicative_prices import compare_with_indicative
 from pricing_models.price_cap import check_services
 from pricing_models.proposal import Proposal
 from pricing_models.quoted_services import check_quotes, cost_new_services
 from pricing_models.results import Check, Results
 from pricing_models.revenue import tariff_revenue
 from pricing_models.revenue_cap import inflation
+from pricing_models.tariff_classes import check_cost_bounds, class_revenue
+from pricing_models.trial_tariffs import allows_trials, check_trials
 from pricing_models.units import Measure
 
 
@@ -21,6 +24,12 @@ def evaluate(p: Proposal) -> Results:
         if table in p.tables:
             tariff_revenue(p, r, table)
     p.determination.apply(p, r)
+    if "tariffs" in p.tables:
+        if allows_trials(p):
+            check_trials(p, r)
+        class_revenue(p, r)
+        check_cost_bounds(p, r)
+        compare_with_indicative(p, r)
     if has_bridge(p):
         revenue_bridge(p, r)
     for table in ("fees", "labour"):

@@ -21,38 +21,52 @@ def is_new(rows: Sequence[Component]) -> list[bool]:
     return [not row.unused and not row.has_prior_price and fold(row.code) not in old for row in rows]
 
 
-def faults(rows: Sequence[Component], *, classed: bool) -> list[str]:
-    """What each row needs before it can be priced at all; blank where it needs nothing."""
+def naming_faults(rows: Sequence[Component], *, classed: bool) -> list[tuple[str, ...]]:
+    """What is wrong with the names typed into each spare row. Other rows are checked when they are read."""
     used = [row for row in rows if not row.unused]
+    if not any(row.added for row in used):
+        return [()] * len(rows)
     repeats = Counter((fold(row.code), fold(row.component)) for row in used)
     classes = defaultdict(set)
     for row in used:
-        classes[fold(row.code)].add(fold(row.tariff_class))
+        classes[fold(row.code)].add(None if row.is_trial else fold(row.tariff_class))
 
-    def fault(row: Component) -> str:
+    def found(row: Component) -> tuple[str, ...]:
         names = (row.tariff_class, row.code, row.component) if classed else (row.code,)
-        if not all(name.strip(" ") for name in names):
-            return NO_CODE if classed else "code"
-        if find_unit(row.unit) is None:
-            return UNKNOWN_UNIT
-        # The other rows were checked when they were read, and are locked.
-        if not row.added:
-            return ""
-        if repeats[fold(row.code), fold(row.component)] > 1:
-            return REPEATED
-        # In a class of its own, a new component of an old tariff would escape the side constraint.
-        return OTHER_CLASS if len(classes[fold(row.code)]) > 1 else ""
+        tests = {
+            NO_CODE if classed else "code": not all(name.strip(" ") for name in names),
+            REPEATED: repeats[fold(row.code), fold(row.component)] > 1,
+            # In a class of its own, or as a trial, a new component would escape the side constraint.
+            OTHER_CLASS: len(classes[fold(row.code)]) > 1,
+        }
+        return tuple(fault for fault, holds in tests.items() if holds)
 
-    return ["" if row.unused else fault(row) for row in rows]
+    return [found(row) if row.added and not row.unused else () for row in rows]
+
+
+def faults(rows: Sequence[Component], *, classed: bool) -> list[str]:
+    """What each row needs before it can be priced at all; blank where it needs nothing."""
+
+    def first(row: Component, naming: tuple[str, ...]) -> str:
+        if row.unused or find_unit(row.unit) or naming[:1] in ((NO_CODE,), ("code",)):
+            return naming[0] if naming else ""
+        return UNKNOWN_UNIT
+
+    return list(map(first, rows, naming_faults(rows, classed=classed)))
+
+
+def billed_periods(p: Proposal, unit: str, periods: float | None, year: int) -> float:
+    """The row's own, or else its unit's. A unit that names no period is never guessed."""
+    if periods is not None:
+        return periods
+    found = find_unit(unit)
+    return found.period.in_year(p.determination.calendar, year) if found and found.period else MISSING
 
 
 def dollars_per_unit(p: Proposal, row: Component, periods: float | None, year: int) -> float:
     """What a price of 1 earns on a quantity of 1 over a year."""
     unit = find_unit(row.unit)
-    if unit is None:
-        return MISSING
-    count = unit.period.in_year(p.determination.calendar, year) if periods is None else non_negative(periods)
-    return count / unit.per_dollar
+    return non_negative(billed_periods(p, row.unit, periods, year)) / unit.per_dollar if unit else MISSING
 
 
 def component_revenue(row: Component, column: str, volume: float) -> float:

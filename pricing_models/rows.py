@@ -105,7 +105,9 @@ class Component(Row):
 
     @property
     def has_price(self) -> bool:
-        return not (self.duos is None and self.dppc is None and self.jsa is None and self.price is None)
+        return any(
+            price is not None and price == price for price in (self.duos, self.dppc, self.jsa, self.price)
+        )
 
 
 @dataclass(slots=True, kw_only=True)

@@ -1,16 +1,17 @@
 """Side constraints (Figures A-1 and A-2, and their forerunners)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pricing_models.missing import MISSING, clamp, is_missing, nil, ratio
 from pricing_models.proposal import Proposal
 from pricing_models.results import Check, Results
-from pricing_models.rounding import CENTS, nearest
 from pricing_models.rows import PRICE_COLUMNS, Component, first_of_each, fold, trim
 from pricing_models.units import Measure
 
 NO_CLASS = "(no class)"
+# Where rewards cancel charges to this many places, what is left is floating-point noise.
+NOISE_PLACES = 9
 
 
 class Group(NamedTuple):
@@ -29,14 +30,20 @@ def table_of(account: str) -> str:
     return "metering" if account == "metering" else "tariffs"
 
 
+def class_names(p: Proposal) -> list[str | None]:
+    """Each tariff row's class. A trial tariff is in none (NER 6.18.1C)."""
+    return [None if row.unused or row.is_trial else row.tariff_class for row in p.tariffs]
+
+
 def groups(p: Proposal, account: str) -> list[Group]:
     if account == "metering":
         return [Group(trim(row.code), [at]) for at, row in enumerate(p.metering) if not row.unused]
-    firsts = first_of_each(None if row.unused else row.tariff_class for row in p.tariffs)
+    names = class_names(p)
+    firsts = first_of_each(names)
     found = {key: Group(trim(p.tariffs[at].tariff_class) or NO_CLASS, []) for key, at in firsts.items()}
-    for at, row in enumerate(p.tariffs):
-        if not row.unused:
-            found[fold(row.tariff_class)].rows.append(at)
+    for at, name in enumerate(names):
+        if name is not None:
+            found[fold(name)].rows.append(at)
     return list(found.values())
 
 
@@ -45,7 +52,8 @@ def prior_revenue(p: Proposal, r: Results, account: str) -> float:
     table, column = table_of(account), f"prior_{PRICE_COLUMNS[account]}"
     rows: Sequence[Component] = p.rows(table)
     earned = [
-        nil(getattr(row, column)) * v for row, v in zip(rows, r.columns[f"{table}/volume"], strict=True)
+        0.0 if row.is_trial else nil(getattr(row, column)) * v
+        for row, v in zip(rows, r.columns[f"{table}/volume"], strict=True)
     ]
     r.columns[f"{table}/prior_scr"] = earned
     total = r[f"side/{account}/prior_scr"] = sum(earned)
@@ -57,7 +65,16 @@ def increment(now: float, before: float, prior_scr: float) -> float:
     return ratio(now - before, prior_scr)
 
 
-def check_groups(p: Proposal, r: Results, account: str, base_limit: float, *, with_n: bool = False) -> None:
+def has_movement(earned: Sequence[float]) -> bool:
+    """Whether last year's prices earn anything to measure against. Quantities cancel, however small."""
+    rewards = -sum(amount for amount in earned if amount < 0)
+    return not abs(sum(earned)) <= rewards / 10**NOISE_PLACES
+
+
+def check_groups(
+    p: Proposal, r: Results, account: str, base_limit: float, *, with_n: bool = False,
+    testable: Callable[[Sequence[float]], bool] = has_movement,
+) -> None:  # fmt: skip
     """Each group's price movement against its limit (formulae 1, 2 and 11)."""
     table = table_of(account)
     revenue, prior, new = (
@@ -69,7 +86,7 @@ def check_groups(p: Proposal, r: Results, account: str, base_limit: float, *, wi
         scr = r[f"{key}/scr"] = sum(revenue[at] for at in group.rows)
         before = r[f"{key}/prior_scr"] = sum(prior[at] for at in group.rows)
         movement = limit = None
-        if nearest(before, CENTS) != 0:
+        if testable([prior[at] for at in group.rows]):
             movement, limit = scr / before, base_limit
             if account == "scs" and p.determination.has_setting("n_applies"):
                 from_new = sum(revenue[at] for at in group.rows if new[at]) if with_n else 0.0

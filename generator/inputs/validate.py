@@ -19,7 +19,8 @@ from pricing_models.rows import (
     fold,
     trim,
 )
-from pricing_models.units import Measure, find_unit, is_annual, lacks_period
+from pricing_models.side_constraint import class_names
+from pricing_models.units import MONEY, WORDS, Measure, find_unit, is_annual, lacks_period, words_of
 
 # Australian CPI has never fallen by this much in a year. A change of base does it at once.
 _LARGEST_FALL, _LARGEST_RISE = 0.10, 0.25
@@ -34,6 +35,8 @@ _LOOKED_UP = (
     "labour_code",
     "unit",
 )
+
+_NAMED = {"tariffs": ("class", "code", "component"), "metering": ("code",)}
 
 
 class Fault(NamedTuple):
@@ -94,19 +97,45 @@ def _cells(p: Proposal, table: Table) -> Iterator[Fault]:
             )
 
 
+def _unreadable_unit(unit: str) -> str:
+    money, *words = words_of(unit) or [""]
+    strange = [word for word in words if word not in WORDS]
+    why = (
+        "It must start with $ or c"
+        if money not in MONEY
+        else f"{strange[0]!r} is neither a period nor a thing that is counted"
+        if strange
+        else "It has too many parts, or two periods"
+    )
+    return (
+        f"{unit!r} is not a known unit. {why}. Write it as c/kWh, $/customer/year or $/kVA/month are written."
+    )
+
+
+def _classes(p: Proposal) -> Iterator[Fault]:
+    known = {fold(name): name for name in class_names(p) if name is not None}
+    for at, row in enumerate(p.classes):
+        if not row.unused and fold(row.tariff_class) not in known:
+            message = unknown(
+                "tariff class", row.tariff_class, known.values(), "Outside trials, the tariffs have"
+            )
+            yield Fault("classes", at, "class", message, "tariffs")
+
+
 def _tariffs(rows: Sequence[Component], table: str) -> Iterator[Fault]:
     classes: dict[str, str] = {}
+    trials: dict[str, bool] = {}
     for at, row in enumerate(rows):
         if trim(row.unit) and find_unit(row.unit) is None:
-            fix = (
-                f"The unit {row.unit!r} has no period. Add /day, /month or /year."
-                if lacks_period(row.unit)
-                else (
-                    f"{row.unit!r} is not a known unit. Use one such as c/kWh, $/MWh, c/day, $/customer/year"
-                    " or $/kVA/month."
-                )
-            )
-            yield Fault(table, at, "unit", fix)
+            yield Fault(table, at, "unit", _unreadable_unit(row.unit))
+        elif table == "metering" and lacks_period(row.unit):
+            yield Fault(table, at, "unit", f"The unit {row.unit!r} has no period. Add /day, /month or /year.")
+        for name in _NAMED[table] if not (row.added or row.unused) else ():
+            if not trim(getattr(row, TABLES[table].column(name).attribute)):
+                yield Fault(table, at, name, f"The row has no {name}. Put back what was issued.")
+        if trim(row.code) and trials.setdefault(fold(row.code), row.is_trial) != row.is_trial:
+            message = f"Only some rows of tariff {row.code} are marked as a trial. Mark them all, or none."
+            yield Fault(table, at, "trial", message)
         if fold(row.confidential) == AGGREGATE and not {row.quantity, row.prior_quantity} <= {0, 1}:
             yield Fault(table, at, "confidential", "Only `publish` makes aggregate lines. Write yes or no.")
         if trim(row.tariff_class) and trim(row.code):
@@ -277,5 +306,6 @@ def validate(p: Proposal) -> Iterator[Fault]:
         yield from _tariffs(p.rows(name), name)
     for name in ("fees", "labour"):
         yield from _services(p, name)
+    yield from _classes(p)
     yield from _quotes(p)
     yield from _bills(p)

@@ -21,6 +21,8 @@ from pricing_models.units import Measure
 
 # Headroom is shown to the places at which it decides the check.
 HEADROOM = {Measure.DOLLARS: Measure.CENTS, Measure.DATE: Measure.COUNT}
+# Among the checks from spare rows, what tells apart those that have one subject.
+WHAT = {"avoidable-cost": "avoidable cost", "standalone-cost": "stand-alone cost", "trial-tariff": "trial"}
 
 
 def checks_of(layout: Layout, code: str, scope: str) -> list[Check]:
@@ -58,25 +60,37 @@ def check_lines(
 def check_columns(
     grid: Grid, code: str, scope: str, checks: Sequence[Check | None], measure: Measure, *, subject: Ref,
     figure: Ref, limit: Ref, spare_from: int | None = None, exact: bool = False, title: str = "",
+    optional: bool = True, as_change: tuple[Ref, Ref] | None = None,
 ) -> None:  # fmt: skip
-    """A figure that is empty has no check, and one that is "n/a" has nothing to test."""
+    """With `optional`, a figure may be empty, and has no check.
+
+    `as_change` is the figure and the limit less 1, where they are ratios. Those may be "n/a".
+    """
     layout, name = grid.page.layout, f"{code}/{scope}"
     clause = layout.proposal.determination.clause(code, scope)
     margin: Operand = -ABS(limit - figure) if exact else limit - figure
+    shown_as = Measure.RATE if as_change else HEADROOM.get(measure, measure)
+
+    def unless_exempt(cell: Ref, untested: Operand, otherwise: Operand) -> Expr:
+        tests = [
+            (cell.equals(""), "", optional),
+            (cell.equals(NOT_APPLICABLE_TEXT), untested, bool(as_change)),
+        ]
+        pairs = [(test, then) for test, then, possible in tests if layout.idioms.can_hold(possible)]
+        return cases(*pairs, otherwise=otherwise)
+
     headroom = grid.column(
         f"{name}/headroom", f"{title} headroom".strip().capitalize(),
-        cases((figure.equals(""), ""), (figure.equals(NOT_APPLICABLE_TEXT), figure), otherwise=margin),
-        [check and shown(check.margin) for check in checks], HEADROOM.get(measure, measure), clause=clause,
+        unless_exempt(figure, figure, margin),
+        [check and shown(check.margin) for check in checks], shown_as, clause=clause,
     )  # fmt: skip
-    status = cases(
-        (headroom.equals(""), ""),
-        (headroom.equals(NOT_APPLICABLE_TEXT), NOT_APPLICABLE),
-        otherwise=status_formula(headroom, measure),
-    )
+    status = unless_exempt(headroom, NOT_APPLICABLE, status_formula(headroom, measure))
     statuses = [check and check.status for check in checks]
     grid.column(f"{name}/status", f"{title} status".strip().capitalize(), status, statuses, clause=clause)
     key = f"{grid.key}/{name}"
+    figure, limit = as_change or (figure, limit)
     layout.aliases |= {f"{key}/subject": subject.key, f"{key}/figure": figure.key, f"{key}/limit": limit.key}
+    spare_from = len(checks) if spare_from is None else spare_from
     layout.checks.append(
-        CheckRows(code, scope, key, measure, checks, len(checks) if spare_from is None else spare_from)
+        CheckRows(code, scope, key, measure, checks, spare_from, WHAT.get(code, ""), bool(as_change))
     )

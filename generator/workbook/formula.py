@@ -6,6 +6,7 @@ Arithmetic on a cell that may be missing picks up a guard, so `ref("a") * ref("b
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -19,6 +20,10 @@ _PRECEDENCE = {"&": _JOIN, "+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "
 
 
 class Speller(Protocol):
+    idioms: Idioms
+
+    def inlined(self, ref: Ref) -> Expr | None: ...
+
     def address(self, first: Ref, last: Ref | None = None) -> str: ...
 
     def always_a_number(self, ref: Ref) -> bool: ...
@@ -31,8 +36,9 @@ class Spelling(NamedTuple):
     numbers: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
 
-    def guarded(self) -> str:
-        numbers, tests = list(dict.fromkeys(self.numbers)), list(dict.fromkeys(self.conditions))
+    def guarded(self, idioms: Idioms | None = None) -> str:
+        numbers = list(dict.fromkeys(self.numbers))
+        tests = (idioms or Idioms()).tests(list(dict.fromkeys(self.conditions)))
         if len(numbers) == 1:
             tests.insert(0, f"ISNUMBER({numbers[0]})")
         elif numbers:
@@ -94,6 +100,9 @@ class Expr:
     def __lt__(self, other: Operand) -> Expr:
         return _operation("<", self, other)
 
+    def __le__(self, other: Operand) -> Expr:
+        return _operation("<=", self, other)
+
     def __gt__(self, other: Operand) -> Expr:
         return _operation(">", self, other)
 
@@ -129,9 +138,12 @@ class Ref(Expr):
     moving: bool = False
 
     def spell(self, speller: Speller) -> Spelling:
-        return Spelling(speller.address(self))
+        inlined = speller.inlined(self)
+        return inlined.spell(speller) if inlined else Spelling(speller.address(self))
 
     def spell_number(self, speller: Speller) -> Spelling:
+        if inlined := speller.inlined(self):
+            return inlined.spell_number(speller)
         address = speller.address(self)
         return Spelling(address, numbers=() if speller.always_a_number(self) else (address,))
 
@@ -205,7 +217,9 @@ ISBLANK, ISNUMBER, ISTEXT, N = map(_function, ("ISBLANK", "ISNUMBER", "ISTEXT", 
 COUNT, COUNTA, COUNTIF, COUNTIFS, ROWS = map(_function, ("COUNT", "COUNTA", "COUNTIF", "COUNTIFS", "ROWS"))
 SUM, SUMIF, SUMIFS, SUMPRODUCT = map(_function, ("SUM", "SUMIF", "SUMIFS", "SUMPRODUCT"))
 INDEX, MATCH, SMALL, HYPERLINK = map(_function, ("INDEX", "MATCH", "SMALL", "HYPERLINK"))
-LOWER, SUBSTITUTE, TRIM = map(_function, ("LOWER", "SUBSTITUTE", "TRIM"))
+LOWER, SUBSTITUTE, TRIM, T = map(_function, ("LOWER", "SUBSTITUTE", "TRIM", "T"))
+LEFT, LEN, MID, REPT, RIGHT = map(_function, ("LEFT", "LEN", "MID", "REPT", "RIGHT"))
+ISERROR, LARGE, SIGN = map(_function, ("ISERROR", "LARGE", "SIGN"))
 
 
 def between(first: Expr, last: Expr) -> Expr:
@@ -218,7 +232,7 @@ def IF(test: Expr, then: Operand, otherwise: Operand) -> Expr:
 
     def spell(speller: Speller) -> Spelling:
         condition = test.spell(speller)
-        a, b = (expr(branch).spell(speller).guarded() for branch in (then, otherwise))
+        a, b = (expr(branch).spell(speller).guarded(speller.idioms) for branch in (then, otherwise))
         return _joined(f"IF({condition.text},{a},{b})", _ATOM, [condition])
 
     return _Spelled(spell)
@@ -249,13 +263,63 @@ def required(cell: Ref) -> Expr:
     return provided(cell)
 
 
+class Idioms:
+    """How the tests that recur in a model are spelled. Paste Values can leave "" in a cell: that is blank."""
+
+    def is_blank(self, cell: Ref) -> Expr:
+        return cell.equals("")
+
+    def all_blank(self, cells: Expr) -> Expr:
+        return SUMPRODUCT(cells.differs("") * 1).equals(0)
+
+    def any_text(self, cells: Expr) -> Expr:
+        return COUNTIF(cells, "?*") > 0
+
+    def optional(self, cell: Ref) -> Expr:
+        # Not N(), which Gnumeric cannot take of an empty cell.
+        return provided(SUM(cell), T(cell).equals(""))
+
+    def no_text(self, cells: Expr) -> Expr:
+        return COUNTIF(cells, "?*").equals(0)
+
+    def can_hold(self, possible: bool) -> bool:
+        """Whether to test a cell for "" or "n/a"."""
+        return possible
+
+    def tests(self, conditions: list[str]) -> list[str]:
+        """Each said once: `A1<>0,A1>0,B1>0` is `MIN(A1,B1)>0`."""
+        tests = [test for test in conditions if not (test.endswith("<>0") and f"{test[:-3]}>0" in conditions)]
+        for sign in (">0", ">=0"):
+            cells = [test.removesuffix(sign) for test in tests if re.fullmatch(f"[^(<]+{sign}", test)]
+            if len(cells) > 1:
+                tests = [test for test in tests if test.removesuffix(sign) not in cells]
+                tests.append(f"MIN({','.join(cells)}){sign}")
+        return tests
+
+
+def is_blank(cell: Ref) -> Expr:
+    return _Spelled(lambda speller: speller.idioms.is_blank(cell).spell(speller))
+
+
+def all_blank(cells: Expr) -> Expr:
+    return _Spelled(lambda speller: speller.idioms.all_blank(cells).spell(speller))
+
+
+def any_text(cells: Expr) -> Expr:
+    return _Spelled(lambda speller: speller.idioms.any_text(cells).spell(speller))
+
+
 def optional(cell: Ref) -> Expr:
     """An input that is nil when blank."""
-    return provided(N(cell), NOT(ISTEXT(cell)))
+    return _Spelled(lambda speller: speller.idioms.optional(cell).spell(speller))
+
+
+def no_text(cells: Expr) -> Expr:
+    return _Spelled(lambda speller: speller.idioms.no_text(cells).spell(speller))
 
 
 def sum_of_inputs(cells: Expr) -> Expr:
-    return provided(SUM(cells), COUNT(cells).equals(COUNTA(cells)))
+    return provided(SUM(cells), no_text(cells))
 
 
 def total(cells: Expr) -> Expr:

@@ -4,15 +4,18 @@ SUMIF and MATCH read `*`, `?` and `~` as patterns, `<` as a comparison and `010`
 are matched by a key that has a prefix and none of those characters.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from generator.workbook.formula import (
     COUNT,
+    COUNTIF,
     COUNTIFS,
     IF,
     INDEX,
+    LARGE,
     MATCH,
     MAX,
     MISSING_TEXT,
@@ -26,15 +29,16 @@ from generator.workbook.formula import (
     Ref,
     cases,
     col,
+    known,
     provided,
 )
 from generator.workbook.kit import Grid, Page
 from generator.workbook.shape import Size
 from pricing_models.results import Check
-from pricing_models.rows import first_of_each, trim
+from pricing_models.rows import first_of_each, fold, trim
 from pricing_models.units import Measure
 
-PREFIX = "k:"
+PREFIX, TRIAL_PREFIX = "k:", "t:"
 _PATTERNS = (("~", "^t"), ("*", "^s"), ("?", "^q"))
 
 
@@ -50,8 +54,21 @@ def pair_formula(first: Expr, second: Expr) -> Expr:
     return PREFIX & plain(TRIM(first) & "|" & TRIM(second))
 
 
+def component_formula(code: Expr, component: Expr) -> Expr:
+    """A tariff component's key, which also serves as its label."""
+    return plain(TRIM(code) & " | " & TRIM(component))
+
+
+def plain_value(text: str) -> str:
+    return text.replace("~", "^t").replace("*", "^s").replace("?", "^q")
+
+
 def key_value(*names: str) -> str:
-    return PREFIX + "|".join(map(trim, names)).replace("~", "^t").replace("*", "^s").replace("?", "^q")
+    return PREFIX + plain_value("|".join(map(trim, names)))
+
+
+def component_value(code: str, component: str) -> str:
+    return plain_value(f"{trim(code)} | {trim(component)}")
 
 
 def group_columns(grid: Grid, name: Ref, unused: Expr, names: Sequence[str | None], title: str) -> None:
@@ -76,67 +93,126 @@ class Grouping(NamedTuple):
     column: str
     names: Sequence[str | None]
     unnamed: str
+    # Where classes and trials share a column of first rows: 1 for classes, and -1 for trials.
+    sign: int = 0
+    prefix: str = PREFIX
 
     def helper(self, name: str) -> Expr:
         """The whole of a column that `group_columns` adds."""
         return col(f"calc/{self.table}/{name}").all
 
+    def groups(self, sign: int) -> Expr:
+        firsts = self.helper("first")
+        return COUNTIF(firsts, ">0" if sign > 0 else "<0") if sign else COUNT(firsts)
 
-class Groups(Grid):
-    """A line for each distinct name in an input column, in order of appearance, found by formulas."""
+    def first_row(self, number: Ref) -> Expr:
+        firsts = self.helper("first")
+        if not self.sign:
+            return SMALL(firsts, number)
+        place = number + self.groups(-self.sign)
+        return SMALL(firsts, place) if self.sign > 0 else -LARGE(firsts, place)
 
-    def __init__(self, page: Page, results: str, by: Grouping, size: Size, title: str, key: str) -> None:
-        self.results, self.by, self.size = results, by, size
-        positions = list(first_of_each(by.names).values())
-        page.layout.overflow[by.table] = max(0, len(positions) - size.total)
-        self.firsts = (positions + [None] * size.total)[: size.total]
-        self.members = [None if at is None else trim(by.names[at] or "") or by.unnamed for at in self.firsts]
-        super().__init__(page, key, [name or f"spare {at + 1}" for at, name in enumerate(self.members)])
-        self.empty = self["row"].equals("")
-        name = cases(
-            (self.empty, ""),
-            (self["key"].equals(PREFIX), by.unnamed),
-            otherwise=TRIM(INDEX(col(f"{by.table}/{by.column}").all, self["row"])),
-        )
-        self.column("subject", title, name, self.members, width=34)
 
-    def sum(self, column: Ref, within: Expr | None = None) -> Expr:
-        """The sum of a column over the group's rows, which is missing if any of them is."""
-        keys = self.by.helper("group_key")
-        whole = COUNTIFS(keys, self["key"], column.all, MISSING_TEXT).equals(0)
-        return provided(within or SUMIF(keys, self["key"], column.all), whole)
+class Members(Grid):
+    """A line for each member of a list, and empty lines for those that may be added."""
+
+    def __init__(self, page: Page, results: str, members: Sequence[str | None], key: str, empty: str) -> None:
+        """`empty` names the column that is blank on an empty line."""
+        super().__init__(page, key, [name or f"spare {at + 1}" for at, name in enumerate(members)])
+        self.results, self.members, self.empty = results, members, self[empty].equals("")
 
     def figure(
-        self, name: str, title: str, formula: Expr, measure: Measure, clause: str = "", width: float = 15
+        self,
+        name: str,
+        title: str,
+        formula: Expr,
+        measure: Measure,
+        clause: str = "",
+        width: float = 15,
+        look: str = "cell",
+        values: Sequence[Any] | None = None,
     ) -> Ref:
         """A column of the results that stand under "<results>/<group>/<name>"."""
-        keys = [member and f"{self.results}/{member}/{name}" for member in self.members]
-        values = [key and self.page.r.figures.get(key, "n/a") for key in keys]
+        keys = [None if member is None else f"{self.results}/{member}/{name}" for member in self.members]
+        values = values or [key and self.page.r.figures.get(key, "n/a") for key in keys]
         cell = self.column(
-            name, title, IF(self.empty, "", formula), values, measure, clause=clause, width=width
+            name, title, IF(self.empty, "", formula), values, measure, clause=clause, width=width, look=look
         )
         self.publish(name, keys)
         return cell
 
     def padded(self, checks: Sequence[Check]) -> list[Check | None]:
         """One check for each line, and none for a spare line."""
-        return [*checks, *[None] * self.size.total][: self.size.total]
+        return [*checks, *[None] * len(self.members)][: len(self.members)]
+
+
+class Groups(Members):
+    """A line for each distinct name in an input column, in order of appearance, found by formulas."""
+
+    def __init__(self, page: Page, results: str, by: Grouping, size: Size, title: str, key: str) -> None:
+        self.by, self.size, self.listing = by, size, "trials" if by.sign < 0 else by.table
+        positions = list(first_of_each(by.names).values())
+        page.layout.overflow[self.listing] = max(0, len(positions) - size.total)
+        self.firsts = (positions + [None] * size.total)[: size.total]
+        self.rows: dict[str, list[int]] = defaultdict(list)
+        for at, text in enumerate(by.names):
+            if text is not None:
+                self.rows[fold(text)].append(at)
+        # The columns in which rows that lack a figure are counted, with what marks such a row.
+        self.counted: dict[str, str] = {}
+        members = [None if at is None else trim(by.names[at] or "") or by.unnamed for at in self.firsts]
+        super().__init__(page, results, members, key, "row")
+        name = cases(
+            (self.empty, ""),
+            (self["key"].equals(by.prefix), by.unnamed),
+            otherwise=TRIM(INDEX(col(f"{by.table}/{by.column}").all, self["row"])),
+        )
+        self.column("subject", title, name, self.members, width=34)
+
+    def sum(self, column: Ref, within: Expr | None = None) -> Expr:
+        """The sum of a column over the group's rows, which is missing if any of them is."""
+        summed = within or SUMIF(self.by.helper("group_key"), self["key"], column.all)
+        return provided(summed, self.whole(column))
+
+    def whole(self, column: Ref, mark: str = MISSING_TEXT) -> Expr:
+        """Whether none of the group's rows is so marked in a column."""
+        self.counted[column.key] = mark
+        return known(self[f"gaps/{column.key}"]).equals(0)
+
+    def helper(self, name: str, title: str, formula: Expr, amounts: Sequence[Any], measure: Measure) -> Ref:
+        """A working: the sum over the group's rows of amounts that the formula also adds up."""
+        rows = [None if at is None else self.rows[fold(self.by.names[at] or "")] for at in self.firsts]
+        values = [None if each is None else sum(amounts[at] for at in each) for each in rows]
+        return self.column(name, title, IF(self.empty, "", formula), values, measure, look="helper", width=11)
+
+    def _gaps(self) -> None:
+        layout = self.page.layout
+        for key, mark in self.counted.items():
+            count = COUNTIFS(self.by.helper("group_key"), self["key"], col(key).all, mark)
+            gaps = [value == MISSING_TEXT or value != value for value in layout.values(key)]
+            found = layout.find(layout.places[key].cell())
+            title = found[0].label.partition(":")[0] if found else ""
+            self.helper(f"gaps/{key}", f"Rows that lack: {title}", count, gaps, Measure.COUNT)
 
     def finish(self) -> None:
         """The columns that find the groups, and a count of any that there is no line for."""
-        firsts, number = self.by.helper("first"), self["number"]
+        count, number = self.by.groups(self.by.sign), self["number"]
         self.labels("number", "Line", range(1, self.size.total + 1), Measure.COUNT, 7)
         rows = [None if at is None else at + 1 for at in self.firsts]
-        row = IF(number > COUNT(firsts), "", SMALL(firsts, number))
+        row = IF(number > count, "", self.by.first_row(number))
         self.column("row", "First input row", row, rows, Measure.COUNT, look="helper", width=9)
-        keys = [None if at is None else key_value(self.by.names[at] or "") for at in self.firsts]
+        keys = [
+            None if at is None else self.by.prefix + plain_value(trim(self.by.names[at] or ""))
+            for at in self.firsts
+        ]
         key = IF(self.empty, "", INDEX(self.by.helper("group_key"), self["row"]))
         self.column("key", "Look-up key", key, keys, look="helper")
+        self._gaps()
         label = "Left out for want of a line (rebuild with more spare rows)"
         self.page.text(0, label, "note")
         self.page.formula(
-            f"overflow/{self.by.table}", 3, MAX(0, COUNT(firsts) - ROWS(number.all)),
-            self.page.layout.overflow[self.by.table], "helper", measure=Measure.COUNT, label=label,
+            f"overflow/{self.listing}", 3, MAX(0, count - ROWS(number.all)),
+            self.page.layout.overflow[self.listing], "helper", measure=Measure.COUNT, label=label,
             always_a_number=True,
         )  # fmt: skip
         self.page.gap()

@@ -4,14 +4,20 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generator.workbook.formula import Expr, Operand, Ref, col, expr, ref
+from generator.workbook.formula import MISSING_TEXT, Expr, Operand, Ref, col, expr, ref
 from generator.workbook.layout import Layout, Place, Role, Sheet, Strip, Value, shown
 from pricing_models.units import Measure
 
 # Every table of input rows, and every table that works on one, has its headings on this row.
 HEADER_ROW = 5
 FROM_RESULTS: Any = object()
-UNIT_LABELS = {Measure.CENTS: "$", Measure.TEXT: "", Measure.FACTOR: "", Measure.COUNT: ""}
+UNIT_LABELS = {
+    Measure.CENTS: "$",
+    Measure.TEXT: "",
+    Measure.FACTOR: "",
+    Measure.COUNT: "",
+    Measure.CHANGE: "%",
+}
 
 
 class Page:
@@ -145,6 +151,14 @@ class Lines(Page):
         self.describe(label, symbol, measure, clause, reading, bold)
 
 
+def _cells(values: Sequence[Any]) -> list[Value]:
+    return ["" if value is None else value if value == value else MISSING_TEXT for value in values]
+
+
+def _label(title: str) -> str:
+    return title.removesuffix("\n$").replace("\n", " ")
+
+
 class Grid:
     """A table on a page, built a column at a time, with the same formula down each column."""
 
@@ -195,12 +209,31 @@ class Grid:
     ) -> Ref:  # fmt: skip
         """Where a value is None the cell shows nothing, and where it is NaN, "missing"."""
         column = self.heading(title, measure, width, look == "helper")
-        cells = ["" if value is None else value if value == value else shown(value) for value in values]
-        label = title.removesuffix("\n$").replace("\n", " ")
         return self._put(
-            name, column, Role.FORMULA, look, cells, measure=measure, expr=formula, label=label,
-            clause=clause, always_a_number=sure,
+            name, column, Role.FORMULA, look, _cells(values), measure=measure, expr=formula,
+            label=_label(title), clause=clause, always_a_number=sure,
         )  # fmt: skip
+
+    def blocks(
+        self, name: str, title: str, formulas: Sequence[tuple[range, Expr | None]], values: Sequence[Any],
+        measure: Measure = Measure.TEXT, *, width: float = 15, look: str = "cell",
+    ) -> Ref:  # fmt: skip
+        """A column with a formula for each block of rows. With None, its values are labels."""
+        column = self.heading(title, measure, width, look == "helper")
+        for rows, formula in formulas:
+            if rows:
+                self.page.put(
+                    column, Role.FORMULA if formula else Role.LABEL, look,
+                    _cells(values[rows.start : rows.stop]), row=self.header + 1 + rows.start,
+                    start=rows.start, names=self.names[rows.start : rows.stop], measure=measure,
+                    expr=formula, label=_label(title),
+                )  # fmt: skip
+        place = Place(self.page.sheet.name, self.header + 1, column, len(self.names))
+        self.page.layout.places[f"{self.key}/{name}"] = place
+        return self[name]
+
+    def with_filter(self) -> None:
+        self.page.sheet.filtered = (self.header, self.header + len(self.names))
 
     def publish(self, name: str, keys: Sequence[str | None]) -> None:
         """Gives each row's cell of a column the key of its figure, where the results have one."""

@@ -9,7 +9,7 @@ from enum import Enum
 from functools import cache
 from typing import Any, NamedTuple
 
-from generator.workbook.formula import MISSING_TEXT, NOT_APPLICABLE_TEXT, Expr, Ref
+from generator.workbook.formula import MISSING_TEXT, NOT_APPLICABLE_TEXT, Expr, Idioms, Ref
 from generator.workbook.shape import Shape
 from pricing_models.proposal import Proposal
 from pricing_models.results import Check, Results
@@ -66,6 +66,8 @@ class Strip:
     label: str = ""
     symbol: str = ""
     clause: str = ""
+    # Its formula, in the decision's symbols.
+    rule: str = ""
     # What each row of a table is called: the start of its input keys.
     names: Sequence[str] = ()
     # Inputs: the end of their keys, and what Excel lets a user type.
@@ -74,6 +76,8 @@ class Strip:
     limits: tuple[float | None, float | None] = (None, None)
     expr: Expr | None = None
     formulas: Sequence[str] = ()
+    # The row of its table at which it starts, where a column is made of several strips.
+    start: int = 0
     always_a_number: bool = False
     link: str = ""
     wraps: bool = False
@@ -123,6 +127,10 @@ class Sheet:
     heights: dict[int, float] = field(default_factory=dict)
     freeze: tuple[int, int] = (3, 0)
     portrait: bool = False
+    # The group of tabs that it stands in, where that is not its kind.
+    tab: str = ""
+    # The heading row and the last row of the table that has a filter.
+    filtered: tuple[int, int] | None = None
     charts: list[Chart] = field(default_factory=list)
 
     @property
@@ -141,6 +149,10 @@ class CheckRows(NamedTuple):
     checks: Sequence[Check | None]
     # The rows from here on are for what may be typed into spare rows.
     spare_from: int
+    # What tells these from the other checks on one subject.
+    what: str = ""
+    # The figure and the limit are ratios, which people read as changes.
+    as_change: bool = False
 
 
 class Need(NamedTuple):
@@ -156,10 +168,13 @@ class Layout:
     proposal: Proposal
     results: Results
     shape: Shape
+    idioms: Idioms = field(default_factory=Idioms)
     sheets: dict[str, Sheet] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
     # Second keys for places, which may not have been laid out yet.
     aliases: dict[str, str] = field(default_factory=dict)
+    # Keys that have no cell, with what is written in place of a reference to each.
+    inlined: dict[str, Expr] = field(default_factory=dict)
     # What each row of each input table is called.
     row_names: dict[str, Sequence[str]] = field(default_factory=dict)
     checks: list[CheckRows] = field(default_factory=list)
@@ -180,9 +195,12 @@ class Layout:
 
     def values(self, key: str) -> Sequence[Any]:
         """The Python values of a column that has been laid out."""
-        found = self.find(self.places[key].cell())
-        assert found is not None
-        return found[0].values
+        place, values = self.places[key], list[Any]()
+        while len(values) < place.length:
+            found = self.find(place.cell(len(values)))
+            assert found is not None
+            values += found[0].values
+        return values
 
     def cells_of(self, keys: Collection[str]) -> dict[str, Cell]:
         """The cells of those keys that are figures or inputs."""
@@ -202,8 +220,8 @@ class Layout:
         self.places |= {alias: self.places[key] for alias, key in self.aliases.items()}
         for strip in self.strips(Role.FORMULA):
             assert strip.expr is not None
-            speller = _Speller(self.places, strip)
-            text = "=" + strip.expr.spell(speller).guarded()
+            speller = _Speller(self, strip)
+            text = "=" + strip.expr.spell(speller).guarded(self.idioms)
             count = len(strip.values)
             # Spelled once for the column; only the row numbers differ.
             rows = [range(first, first + count) for first in speller.first_rows]
@@ -211,9 +229,12 @@ class Layout:
 
 
 class _Speller:
-    def __init__(self, places: dict[str, Place], strip: Strip) -> None:
-        self.places, self.strip = places, strip
+    def __init__(self, layout: Layout, strip: Strip) -> None:
+        self.layout, self.places, self.idioms, self.strip = layout, layout.places, layout.idioms, strip
         self.first_rows: list[int] = []
+
+    def inlined(self, ref: Ref) -> Expr | None:
+        return self.layout.inlined.get(ref.key)
 
     def always_a_number(self, ref: Ref) -> bool:
         return self.places[ref.key].always_a_number
@@ -227,7 +248,7 @@ class _Speller:
         place = self.places[ref.key]
         column = letters(place.column)
         if ref.moving:
-            row = place.row + ref.offset + 1
+            row = place.row + self.strip.start + ref.offset + 1
             if row not in self.first_rows:
                 self.first_rows.append(row)
             return f"{column}{{{self.first_rows.index(row)}}}"

@@ -9,12 +9,18 @@ from generator.workbook.released.inputs import absent_inputs
 from pricing_models.determination import Determination
 from pricing_models.items import Item
 from pricing_models.proposal import Proposal, known_fields
-from pricing_models.rows import Component, Field, IndexNumber, Line, Row, first_of_each, fold
+from pricing_models.rows import Field, IndexNumber, Line, Row, first_of_each
+from pricing_models.side_constraint import class_names
+from pricing_models.trial_tariffs import allows_trials, trial_codes
+from pricing_models.units import find_unit
 from pricing_models.years import Quarter
 
 LAYOUT_VERSION = 2
 SPARE_ROWS = 20
 MOST_SPARE_GROUPS = 200
+COMMON_UNITS = (
+    "c/kWh", "c/day", "$/year", "$/customer/year", "$/kW/month", "$/kVA/month", "$/kVA/year", "c/kVA/day"
+)  # fmt: skip
 
 
 class Size(NamedTuple):
@@ -43,6 +49,8 @@ class Shape:
     # In layout 1, how many rows apart two components of one tariff stand, at most.
     reach: int = 0
     version: int = LAYOUT_VERSION
+    # The units that the rows before the spare ones may have, as they are written.
+    units: Sequence[str] = ()
 
     def columns(self, table: str) -> list[Column]:
         """The columns of an input table, as this model has them."""
@@ -102,10 +110,16 @@ def _sized(rows: Sequence[Row], blank: Row, spare: int) -> tuple[list[Any], Size
     return filled + typed + empty, Size(len(filled), len(typed) + len(empty))
 
 
-def _reach(rows: Sequence[Component]) -> int:
-    codes = [None if row.added else row.code for row in rows]
-    firsts = first_of_each(codes)
-    return max((at - firsts[fold(code)] for at, code in enumerate(codes) if code is not None), default=0)
+def _units(p: Proposal) -> tuple[str, ...]:
+    rows = [row for row in (*p.tariffs, *p.metering) if not row.added]
+    units = [*COMMON_UNITS, *filter(find_unit, dict.fromkeys(row.unit for row in rows))]
+    listed = tuple(units[at] for at in first_of_each(units).values())
+    return listed if "tariffs" in p.tables or "metering" in p.tables else ()
+
+
+def _group_size(names: Sequence[str | None], spare: int) -> Size:
+    named = len(first_of_each(names))
+    return Size(named, max(spare, 0 if named else 1))
 
 
 def _with_every_input(p: Proposal) -> Proposal:
@@ -146,17 +160,15 @@ def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]
     tables, groups = dict[str, Size](), dict[str, Size]()
     for name in p.tables:
         table, (spare, spare_groups) = TABLES[name], _spare_counts(name, spare_rows)
-        if name == "classes" and spare_rows:
-            spare += (
-                max(0, groups["tariffs"].filled - sum(not row.unused for row in p.classes)) if groups else 0
-            )
+        if name == "classes" and spare_rows and "tariffs" in groups:
+            spare += max(0, groups["tariffs"].filled - sum(not row.unused for row in p.classes))
         arranged[name], tables[name] = _sized(p.rows(name), table.row(), spare)
         if table.group:
             attribute = table.column(table.group[0]).attribute
-            named = len(
-                first_of_each(None if row.unused else getattr(row, attribute) for row in p.rows(name))
-            )
-            groups[name] = Size(named, max(spare_groups, 0 if named else 1))
+            names = [None if row.unused else getattr(row, attribute) for row in p.rows(name)]
+            groups[name] = _group_size(class_names(p) if name == "tariffs" else names, spare_groups)
+        if name == "tariffs" and allows_trials(p):
+            groups["trials"] = _group_size(trial_codes(p), spare_groups)
 
     cpi = {quarter: IndexNumber(quarter=quarter) for quarter in p.determination.cpi_quarters(p.year)}
     cpi |= {row.quarter: row for row in p.cpi}
@@ -171,6 +183,6 @@ def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]
         tables,
         groups,
         lines,
-        _reach(arranged.get("tariffs", ())),
+        units=_units(p),
     )
     return replace(p, annual=annual, cpi=[cpi[quarter] for quarter in quarters], **arranged), shape

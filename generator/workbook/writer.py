@@ -121,9 +121,11 @@ class _Writer:
                     "format": self.statuses[colour],
                 }
                 page.conditional_format(HEADER_ROW - 1, 0, sheet.row, sheet.width - 1, rule)
+        if sheet.filtered:
+            page.autofilter(sheet.filtered[0], 0, sheet.filtered[1], sheet.width - 1)
         page.hide_gridlines(2)
         page.freeze_panes(*sheet.freeze)
-        page.set_tab_color(theme()["tabs"][sheet.kind])
+        page.set_tab_color(theme()["tabs"][sheet.tab or sheet.kind])
         page.protect("", _ALLOWED_WHEN_PROTECTED)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 

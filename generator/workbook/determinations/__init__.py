@@ -10,9 +10,10 @@ from generator.workbook.determinations import (
 )
 from generator.workbook.shape import Shape
 from generator.workbook.sheets.revenue_cap import CapSheet
+from generator.workbook.sheets.side_constraints import SideSheet
 
-# Each adds its lines to the Revenue cap sheet, and any side constraint sheets.
-FORMULAS: dict[str, Callable[[CapSheet, Shape], None]] = {
+# Each adds its lines to the Revenue cap sheet, and gives any side constraint sheets that it starts.
+FORMULAS: dict[str, Callable[[CapSheet, Shape], list[SideSheet]]] = {
     "vic-2026-31": vic_2026_31.lay_out,
     "vic-2016-20": vic_2016_20.lay_out,
     "actewagl-2015-19": actewagl_2015_19.lay_out,

@@ -5,7 +5,6 @@ from generator.workbook.formula import (
     ABS,
     COUNT,
     IF,
-    ISBLANK,
     ISNUMBER,
     MEDIAN,
     ROWS,
@@ -14,6 +13,7 @@ from generator.workbook.formula import (
     Ref,
     add,
     col,
+    is_blank,
     provided,
     ref,
     required,
@@ -39,7 +39,7 @@ def average_requirement(page: CapSheet) -> None:
     cpi = page.line(
         "scs/cpi_change",
         "Change in CPI for distribution",
-        IF(ISBLANK(given), CPI_CHANGE, required(given)),
+        IF(is_blank(given), CPI_CHANGE, required(given)),
         symbol="ΔCPI",
         measure=Measure.RATE,
         clause=FIGURE,
@@ -239,11 +239,14 @@ def side_limit(page: SideSheet) -> Ref:
     )
 
 
-def lay_out(page: CapSheet, shape: Shape) -> None:
+def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:
+    sides = []
     if "scs" in shape.accounts:
         average_requirement(page)
         average_cap(page)
         side = SideSheet(page.layout, shape, "scs")
         side.test(None if page.p.is_first_year else side_limit(side))
+        sides.append(side)
     if "transmission" in shape.accounts:
         transmission_cap(page)
+    return sides

@@ -4,6 +4,7 @@ from generator.workbook.formula import Operand, expr, provided
 from generator.workbook.shape import Shape
 from generator.workbook.sheets.annual import amount
 from generator.workbook.sheets.revenue_cap import CapSheet
+from generator.workbook.sheets.side_constraints import SideSheet
 
 BOX_2 = "C(t) = C(t-1) − (R − A) ÷ (1 + i)^t × (1 + i)^5 × (1 + i*)², so that equation 6 is zero."
 BOX_6 = "Two years of interest on t-2's amount and one on t-1's, which is −O × (1 + WACC)^0.5."
@@ -101,8 +102,9 @@ def metering(page: CapSheet) -> None:
     )
 
 
-def lay_out(page: CapSheet, shape: Shape) -> None:
+def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:
     if "scs" in shape.accounts:
         standard_control(page)
     if "metering" in shape.accounts:
         metering(page)
+    return []

@@ -92,8 +92,11 @@ def side_limit(page: SideSheet) -> Ref:
     return page.ratio("base_limit", "Limit on each class", "", limit, SIDE)
 
 
-def lay_out(page: CapSheet, shape: Shape) -> None:
+def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:
+    sides = []
     if "scs" in shape.accounts:
         revenue_cap(page)
         side = SideSheet(page.layout, shape, "scs")
         side.test(None if page.p.is_first_year else side_limit(side))
+        sides.append(side)
+    return sides

@@ -139,11 +139,14 @@ def side_limit(page: SideSheet) -> Ref:
     )
 
 
-def lay_out(page: CapSheet, shape: Shape) -> None:
+def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:
+    sides = []
     for account in ("scs", "metering"):
         if account in shape.accounts:
             revenue_cap(page, account)
             side = SideSheet(page.layout, shape, account)
             side.test(None if page.p.is_first_year else side_limit(side))
+            sides.append(side)
     if "metering" in shape.accounts:
         materiality(page)
+    return sides

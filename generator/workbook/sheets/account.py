@@ -8,13 +8,13 @@ from generator.workbook.formula import (
     ABS,
     COUNT,
     IF,
-    ISBLANK,
     LOWER,
     TRIM,
     Operand,
     Ref,
     add,
     expr,
+    is_blank,
     provided,
     ref,
     required,
@@ -22,7 +22,6 @@ from generator.workbook.formula import (
 )
 from generator.workbook.layout import Layout
 from generator.workbook.sheets.annual import amount, cell, is_unused, relative
-from generator.workbook.sheets.revenue import prior_revenue
 from generator.workbook.sheets.revenue_cap import CPI_CHANGE, CapSheet, half_year
 from pricing_models.determination import Account, Interest
 from pricing_models.units import Measure
@@ -81,7 +80,7 @@ class AccountSheet(CapSheet):
         self.row(
             "tariffs",
             "Price × quantity",
-            lambda y: None if y not in estimated else ref(keys[t]) if y == t else prior_revenue(self.id),
+            lambda y: None if y not in estimated else ref(keys[t]) if y == t else ref(f"calc/{keys[t - 1]}"),
             value=lambda year: self.r[keys[year]],
         )
         if t - 1 in estimated:
@@ -91,7 +90,7 @@ class AccountSheet(CapSheet):
             if year not in estimated:
                 return amount(p, self.id, "revenue", year)
             given, note = cell(self.id, "revenue", year), cell(self.id, "revenue", "note")
-            return IF(ISBLANK(given), self.at(year, "tariffs"), provided(given, TRIM(note).differs("")))
+            return IF(is_blank(given), self.at(year, "tariffs"), provided(given, TRIM(note).differs("")))
 
         self.row("charges", "Revenue from charges", charges, "i")
         extras = [item for item in p.determination.items_of(self.id) if item.revenue_sign]
@@ -149,7 +148,7 @@ class AccountSheet(CapSheet):
                 if not line.added:
                     return required(given)
                 return IF(
-                    ISBLANK(given) if year <= p.year - 2 else is_unused(p, line, position),
+                    is_blank(given) if year <= p.year - 2 else is_unused(p, line, position),
                     "",
                     required(given),
                 )
@@ -208,10 +207,10 @@ class AccountSheet(CapSheet):
             return ref(f"{self.id}/wacc") if year == p.year else amount(p, self.id, "approved_wacc", year)
         if year < p.year:
             own = cell(self.id, "approved_wacc", year)
-            return IF(ISBLANK(own), amount(p, "scs", "approved_wacc", year), required(own))
+            return IF(is_blank(own), amount(p, "scs", "approved_wacc", year), required(own))
         real = p.determination.item(self.id, "real_wacc") is not None
         own = cell(self.id, "real_wacc" if real else "nominal_wacc", year)
-        return IF(ISBLANK(own), ref("scs/wacc"), (1 + own) * (1 + CPI_CHANGE) - 1 if real else required(own))
+        return IF(is_blank(own), ref("scs/wacc"), (1 + own) * (1 + CPI_CHANGE) - 1 if real else required(own))
 
     def balances(self) -> None:
         t, at, rule = self.p.year, self.at, self.account.interest

@@ -8,12 +8,13 @@ from generator.tables import COMMENT, SOURCE
 from generator.workbook.formula import (
     AND,
     COUNT,
-    COUNTA,
     COUNTIF,
     TRIM,
     Expr,
     Operand,
     Ref,
+    all_blank,
+    any_text,
     cases,
     optional,
     provided,
@@ -59,7 +60,7 @@ def amount(p: Proposal, account: str, item: str, year: int | None = None) -> Ope
 
 def is_unused(p: Proposal, line: Line, position: int) -> Expr:
     first, last = (cell(line.account, line.item, column, position) for column in ("name", p.year))
-    return COUNTA(first.to(last)).equals(0)
+    return all_blank(first.to(last))
 
 
 def line_names(p: Proposal) -> list[str]:
@@ -96,7 +97,7 @@ def _needs(
     if line.added:
         tests.append((is_unused(p, line, position), "", [NAME_COLUMN] if line.unused else []))
     unreadable = [column(year) for year in years if is_missing(line.amounts.get(year))]
-    tests.append((COUNT(cells(years)) < COUNTA(cells(years)), "a number", unreadable))
+    tests.append((any_text(cells(years)), "a number", unreadable))
     if item.never_negative:
         negative = [column(year) for year in years if line.amounts.get(year, 0) < 0]
         tests.append((COUNTIF(cells(years), "<0") > 0, "0 or more", negative))

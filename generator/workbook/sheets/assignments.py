@@ -2,7 +2,6 @@
 
 from generator.workbook.checks import check_columns
 from generator.workbook.formula import (
-    COUNTA,
     IF,
     INDEX,
     LOWER,
@@ -12,6 +11,7 @@ from generator.workbook.formula import (
     TRIM,
     Operand,
     Ref,
+    all_blank,
     cases,
     col,
     required,
@@ -39,7 +39,7 @@ def assignment_sheet(layout: Layout, size: Size) -> None:
         freeze=2,
     )
     grid.numbered()
-    unused = COUNTA(substance(layout, "assignments")).equals(0)
+    unused = all_blank(substance(layout, "assignments"))
     subject = grid.column(
         "subject",
         "Customer",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from generator.workbook.checks import HEADROOM
-from generator.workbook.formula import COUNTIF, IF, OR, add, cases, col, ref
+from generator.workbook.formula import COUNTIF, IF, ISERROR, OR, SUM, Expr, add, cases, col, ref
 from generator.workbook.kit import Page
 from generator.workbook.layout import CheckRows, Layout, Place, Role, Value, shown
 from pricing_models.results import BREACH, COMPLIANT, INCOMPLETE, NON_COMPLIANT, NOT_APPLICABLE, PASS
@@ -19,6 +19,10 @@ TITLES = {
     "closing-balance": ("Unders and overs accounts", "Closing balance", "Limit"),
     "side-constraint": ("Side constraints on tariff classes", "Price movement", "Limit"),
     "side-constraint metering": ("Side constraints on metering tariffs", "Price movement", "Limit"),
+    "trial-tariff": ("Trial tariffs", "Share of TAR − b", "Limit"),
+    "trial-total": ("Trial tariffs in all", "Share of TAR − b", "Limit"),
+    "avoidable-cost": ("Revenue covers avoidable cost", "Avoidable cost", "Revenue"),
+    "standalone-cost": ("Revenue is within stand-alone cost", "Revenue", "Stand-alone cost"),
     "price-cap": ("Price caps", "Price", "Cap"),
     "price-cap labour": ("Labour rates", "Price", "Cap"),
     "price-cap quotes": ("Quoted services", "Price", "Cap"),
@@ -49,7 +53,10 @@ def overall(layout: Layout) -> str:
 def _linked(page: Page, rows: CheckRows, span: range, column: int, part: str, measure: Measure) -> None:
     def value(at: int) -> Value:
         check = rows.checks[at]
-        return "" if check is None else shown(getattr(check, "margin" if part == "headroom" else part))
+        if check is None:
+            return ""
+        found = getattr(check, "margin" if part == "headroom" else part)
+        return shown(found - 1 if measure is Measure.CHANGE and found is not None else found)
 
     values = [value(at) for at in span]
     page.put(
@@ -69,9 +76,15 @@ def _block(page: Page, rows: CheckRows, span: range) -> None:
     clause = determination.clause(rows.code, rows.scope)
     subject = f"{rows.key}/subject"
     if subject in layout.aliases:
-        source = col(subject).shifted(span.start)
+        source: Expr = col(subject).shifted(span.start)
         names = layout.values(layout.aliases[subject])[span.start : span.stop]
         status = col(f"{rows.key}/status").shifted(span.start)
+        if rows.what and span.start >= rows.spare_from:
+            source = IF(status.equals(""), "", source & f": {rows.what}")
+            names = [
+                f"{name}: {rows.what}" if rows.checks[at] else ""
+                for at, name in zip(span, names, strict=True)
+            ]
         page.put(0, Role.FORMULA, _look(rows, span), names, expr=source, label="Subject")
         clauses = ["" if rows.checks[at] is None else clause for at in span]
         page.put(
@@ -88,6 +101,8 @@ def _block(page: Page, rows: CheckRows, span: range) -> None:
         page.text(CLAUSE_COLUMN, clause, "cell_note")
     measure = HEADROOM.get(rows.measure, rows.measure)
     shown_as = rows.measure if rows.measure is Measure.DATE else measure
+    if rows.as_change:
+        shown_as, measure = Measure.CHANGE, Measure.RATE
     for column, (part, kind) in enumerate(
         (("figure", shown_as), ("limit", shown_as), ("headroom", measure), ("status", Measure.TEXT)), 1
     ):
@@ -101,8 +116,8 @@ def _block(page: Page, rows: CheckRows, span: range) -> None:
 
 def _section(page: Page, titles: Sequence[str], blocks: Sequence[tuple[CheckRows, range]]) -> None:
     if any(span for _, span in blocks):
-        has_daily = (
-            any(rows.code == "daily-rate" for rows in page.layout.checks) and titles == TITLES["price-cap"]
+        has_daily = any(rows.code == "daily-rate" for rows in page.layout.checks) and any(
+            span and rows.scope == "fees" for rows, span in blocks
         )
         daily = ["Daily headroom", "Daily rate (D.3)"] if has_daily else []
         page.headings(
@@ -112,6 +127,16 @@ def _section(page: Page, titles: Sequence[str], blocks: Sequence[tuple[CheckRows
             if span:
                 _block(page, rows, span)
         page.gap()
+
+
+def verdict_formula(layout: Layout, *doubts: Expr) -> Expr:
+    passes, breaches, waiting = (ref(f"count/{status}") for status in (PASS, BREACH, INCOMPLETE))
+    untested = add(waiting, *(ref(f"overflow/{table}") for table in layout.overflow if table != "bills"))
+    return cases(
+        (OR(untested > 0, (passes + breaches).equals(0), *doubts), INCOMPLETE),
+        (breaches > 0, NON_COMPLIANT),
+        otherwise=COMPLIANT,
+    )
 
 
 def compliance_sheet(layout: Layout) -> None:
@@ -158,24 +183,12 @@ def compliance_sheet(layout: Layout) -> None:
         NOT_APPLICABLE: "Nothing to test",
     }
     page.headings(["Overall status", *titles.values()], lambda column: column > 0)
-    passes, breaches, waiting, _ = (
+    for column, (status, title) in enumerate(titles.items(), 1):
         page.formula(
-            f"count/{status}",
-            column,
-            COUNTIF(statuses, status),
-            counts[status],
-            "total",
-            measure=Measure.COUNT,
-            label=title,
-            always_a_number=True,
-        )
-        for column, (status, title) in enumerate(titles.items(), 1)
-    )
-    untested = add(waiting, *(ref(f"overflow/{table}") for table in layout.overflow if table != "bills"))
-    formula = cases(
-        (OR(untested > 0, (passes + breaches).equals(0)), INCOMPLETE),
-        (breaches > 0, NON_COMPLIANT),
-        otherwise=COMPLIANT,
-    )
+            f"count/{status}", column, COUNTIF(statuses, status), counts[status], "total",
+            measure=Measure.COUNT, label=title, always_a_number=True,
+        )  # fmt: skip
+    # An Excel error in an input can reach a status, where it would be counted as nothing.
+    formula = verdict_formula(layout, ISERROR(SUM(statuses)))
     page.formula(VERDICT.key, 0, formula, overall(layout), "verdict", label="Overall status")
     page.sheet.row = end

@@ -1,11 +1,12 @@
 """The Constants and Units sheets."""
 
 from generator.workbook.formula import IF, MOD, Ref, ref
-from generator.workbook.kit import Grid, Lines, Page
+from generator.workbook.kit import Lines
 from generator.workbook.layout import Layout, Place, Role
 from generator.workbook.shape import Shape
 from generator.workbook.sheets.annual import relative
-from pricing_models.units import UNITS, Measure, Period
+from generator.workbook.sheets.units import read_units
+from pricing_models.units import Measure, Period
 from pricing_models.years import Calendar
 
 _PERIOD_LABELS = ("1. No period", "2. Days", "3. Months", "4. Quarters", "5. Years")
@@ -16,7 +17,7 @@ def periods_in(year: int) -> Ref:
     return ref(f"periods/{year}")
 
 
-def constants_sheet(layout: Layout, shape: Shape) -> None:
+def constants_sheet(layout: Layout, shape: Shape) -> Lines:
     p, calendar = layout.proposal, layout.proposal.determination.calendar
     page = Lines(layout, "Constants", "Figures that the determination and the calendar fix", 3, "reference")
     if p.determination.constants:
@@ -63,42 +64,11 @@ def constants_sheet(layout: Layout, shape: Shape) -> None:
                 page.put(column, Role.LABEL, "constant", [count], measure=Measure.COUNT, label=label)
         page.describe(label, "", Measure.COUNT, "", "", False)
 
-    tables = [table for table in ("tariffs", "metering") if table in shape.tables]
-    if tables:
-        page.section("Sizes that keep look-ups short", "Rows")
-        page.constant(
-            "size/reach", "Rows between the components of a tariff, at most", shape.reach, Measure.COUNT
-        )
-    for table in tables:
-        page.constant(
-            f"size/{table}",
-            f"Rows of {table} before the spare rows",
-            shape.tables[table].filled,
-            Measure.COUNT,
-        )
+    return page
 
 
 def units_sheet(layout: Layout) -> None:
-    about = (
-        "The units that a price may have. Case, spaces and full stops do not matter; ¢ and cents mean c, and"
-        " per means /"
-    )
-    grid = Grid(Page(layout, "Units", "reference", about), "units", list(UNITS), freeze=0)
-    grid.page.sheet.portrait = True
-    grid.labels("key", "Unit", list(UNITS), Measure.TEXT, 60, "label")
-    grid.labels(
-        "per_dollar",
-        "Units of price in a dollar",
-        [unit.per_dollar for unit in UNITS.values()],
-        Measure.COUNT,
-        20,
-        "constant",
-    )
-    grid.labels(
-        "period",
-        "Period, as numbered on Constants",
-        [unit.period.value for unit in UNITS.values()],
-        Measure.COUNT,
-        20,
-        "constant",
+    """Reads each unit that the model uses."""
+    read_units(
+        layout, {year: periods_in(year) for year in range(layout.proposal.year - 2, layout.proposal.year + 1)}
     )

@@ -12,11 +12,23 @@ from pricing_models.units import Measure
 SHEET = "Cover"
 KINDS = {
     "summary": "Summary",
+    "yours": "To fill in",
+    "issued": "From the AER",
     "input": "Input",
     "calculation": "Calculation",
     "output": "Output",
     "reference": "Reference",
 }
+
+
+def group_tabs(layout: Layout) -> None:
+    """The few sheets that a distributor fills in come first among the inputs, in a colour of their own."""
+    for sheet in layout.sheets.values():
+        if sheet.kind == "input":
+            theirs = (s for s in sheet.strips if s.role is Role.INPUT and s.owner == "distributor")
+            # A version number and comments can go on any sheet.
+            has_work = any(s.suffix != "/comment" and s.names != ["proposal/version"] for s in theirs)
+            sheet.tab = "yours" if has_work else "issued"
 
 
 def _facts(page: Page) -> None:
@@ -102,7 +114,7 @@ def cover_sheet(layout: Layout, contents: Sequence[Sheet]) -> Sheet:
     page.headings(["Contents", "Kind", "What it holds"])
     for sheet in contents:
         page.text(0, sheet.name, "link", link=sheet.name)
-        page.text(1, KINDS[sheet.kind])
+        page.text(1, KINDS[sheet.tab or sheet.kind])
         page.text(2, sheet.about.partition(". ")[0])
         page.gap()
     return page.sheet

@@ -1,7 +1,7 @@
 """The input sheets: numbered rows, what each still needs, and the cells that people type in."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -9,7 +9,8 @@ from generator.tables import COMMENT, SOURCE, TABLES, Column, Table, price_colum
 from generator.workbook.formula import IF, ISNUMBER, Expr, Ref, col, ref
 from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout, Need, Place, Role, Value
-from generator.workbook.sheets.needs import row_needs
+from generator.workbook.shape import COMMON_UNITS
+from generator.workbook.sheets.needs import Found, row_needs
 from pricing_models.determination import ASSIGNMENT_FIELDS
 from pricing_models.proposal import known_fields
 from pricing_models.rows import Row, fold
@@ -18,16 +19,6 @@ from pricing_models.units import Measure
 # Every input sheet starts with the row number and "Needs".
 FIRST_COLUMN = 2
 NEEDS_COLUMN = 1
-COMMON_UNITS = (
-    "c/kWh",
-    "c/day",
-    "$/year",
-    "$/customer/year",
-    "$/kW/month",
-    "$/kVA/month",
-    "$/kVA/year",
-    "c/kVA/day",
-)
 # In points: Excel allows no more.
 _TALLEST_ROW = 409
 _WIDE = {"name": 26, "class": 24, "description": 30, "source": 24, "comment": 24, "note": 24, "unit": 16}
@@ -169,12 +160,15 @@ def row_names(table: Table, rows: Sequence[Row]) -> list[str]:
     return names
 
 
-def table_sheet(layout: Layout, name: str) -> None:
+def table_sheet(
+    layout: Layout, name: str, needs_of: Callable[[Layout, str], tuple[Expr, list[Found]]] = row_needs
+) -> None:
     p, table = layout.proposal, TABLES[name]
     rows, columns = p.rows(name), layout.shape.columns(name)
     freeze = FIRST_COLUMN + (2 if name == "tariffs" else 1)
     grid = input_page(layout, name, table.sheet, table.about, row_names(table, rows), freeze)
-    formula, needs = row_needs(layout, name)
+    grid.with_filter()
+    formula, needs = needs_of(layout, name)
     grid.column("needs", "Needs", formula, [found and found[0] for found in needs], look="needs", width=14)
     for column in columns:
         values = [getattr(row, column.attribute) for row in rows]

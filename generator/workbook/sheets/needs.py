@@ -3,10 +3,24 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from generator.workbook.formula import AND, COUNT, ISNUMBER, ISTEXT, MISSING_TEXT, NOT, Expr, cases, col
+from generator.workbook.formula import (
+    AND,
+    IFERROR,
+    INDEX,
+    ISNUMBER,
+    ISTEXT,
+    MATCH,
+    MISSING_TEXT,
+    NOT,
+    Expr,
+    Ref,
+    cases,
+    col,
+)
 from generator.workbook.layout import Layout
+from generator.workbook.sheets.tariff_classes import class_lines
 from pricing_models.missing import is_missing
-from pricing_models.revenue import OTHER_CLASS, UNKNOWN_UNIT
+from pricing_models.revenue import OTHER_CLASS, UNKNOWN_UNIT, billed_periods, naming_faults
 from pricing_models.rows import PRICE_COLUMNS, fold
 
 # What is needed, and the column in which to give it.
@@ -20,13 +34,13 @@ class Test(NamedTuple):
     lacks: Callable[[int, Any], str | None]
 
 
-def _missing(what: str, key: str, values: Sequence[Any], column: Callable[[Any], str]) -> Test:
+def if_missing(what: str, key: str, values: Sequence[Any], column: Callable[[Any], str]) -> Test:
     return Test(
         what, col(key).equals(MISSING_TEXT), lambda at, row: column(row) if is_missing(values[at]) else None
     )
 
 
-def _blank(row: Any, *columns: str) -> str:
+def first_blank(row: Any, *columns: str) -> str:
     """The first of these columns that is empty or unreadable in the row, or else the last."""
     values = (getattr(row, "tariff_class" if name == "class" else name) for name in columns)
     return next(
@@ -35,49 +49,30 @@ def _blank(row: Any, *columns: str) -> str:
     )
 
 
-def _tariff_tests(layout: Layout, table: str) -> list[Test]:
-    columns, accounts = layout.results.columns, layout.proposal.priced_accounts(table)
-    revenues = [col(f"calc/{table}/revenue_{account}") for account in accounts]
-
-    def lacks_price(at: int, row: Any) -> str | None:
-        return next(
-            (PRICE_COLUMNS[a] for a in accounts if is_missing(columns[f"{table}/revenue_{a}"][at])), None
-        )
-
-    return [
-        _missing("quantity", f"calc/{table}/volume", columns[f"{table}/volume"], lambda row: "quantity"),
-        Test("price", COUNT(revenues[0].to(revenues[-1])) < len(accounts), lacks_price),
-        _missing(
-            "prior quantity",
-            f"calc/{table}/prior_volume",
-            columns[f"{table}/prior_volume"],
-            lambda row: "prior_quantity",
-        ),
-    ]
-
-
-def _service_tests(layout: Layout, table: str) -> list[Test]:
+def service_tests(layout: Layout, table: str) -> list[Test]:
     def cap_input(row: Any) -> str:
         return "initial_cap" if row.prior_cap is None else "x_factor"
 
     return [
-        _missing(
+        if_missing(
             "price",
             f"calc/{table}/price",
             [c.figure for c in layout.results.columns[f"{table}/check"]],
             lambda row: "price",
         ),
-        _missing("cap, X or CPI", f"calc/{table}/cap", layout.results.columns[f"{table}/cap"], cap_input),
+        if_missing("cap, X or CPI", f"calc/{table}/cap", layout.results.columns[f"{table}/cap"], cap_input),
     ]
 
 
 def _quote_tests(layout: Layout, table: str) -> list[Test]:
     def culprit(row: Any) -> str:
-        return _blank(
+        return first_blank(
             row, "quote", "kind", *(("hours", "labour_code") if fold(row.kind) == "labour" else ("amount",))
         )
 
-    return [_missing("a whole line", "calc/quotes/amount", layout.results.columns["quotes/amount"], culprit)]
+    return [
+        if_missing("a whole line", "calc/quotes/amount", layout.results.columns["quotes/amount"], culprit)
+    ]
 
 
 def _bill_tests(layout: Layout, table: str) -> list[Test]:
@@ -101,49 +96,91 @@ def _assignment_tests(layout: Layout, table: str) -> list[Test]:
         layout.results.columns[f"assignments/{name}_check"] for name in ("notice", "treatment")
     )
     return [
-        _missing(
+        if_missing(
             "dates",
             "calc/assignments/assignment-notice/assignments/headroom",
             [c and c.margin for c in notices],
-            lambda row: _blank(row, "notice_date", "assignment_date"),
+            lambda row: first_blank(row, "notice_date", "assignment_date"),
         ),
-        _missing(
+        if_missing(
             "class and profile",
             "calc/assignments/differs",
             [c and c.figure for c in treatments],
-            lambda row: _blank(row, "class", "connection", "usage_profile"),
+            lambda row: first_blank(row, "class", "connection", "usage_profile"),
+        ),
+    ]
+
+
+def _class_tests(layout: Layout, table: str) -> list[Test]:
+    floors, ceilings = (
+        layout.results.columns[f"classes/{name}_check"] for name in ("avoidable", "standalone")
+    )
+    lines = [None if check is None else line for check, line in zip(floors, class_lines(layout), strict=True)]
+    return [
+        if_missing("a known class", "calc/classes/line", lines, lambda row: "class"),
+        if_missing(
+            "both costs",
+            "calc/classes/avoidable",
+            [c and c.figure for c in floors],
+            lambda row: "avoidable_cost",
+        ),
+        if_missing(
+            "both costs",
+            "calc/classes/standalone",
+            [c and c.limit for c in ceilings],
+            lambda row: "standalone_cost",
         ),
     ]
 
 
 _TESTS = {
-    "tariffs": _tariff_tests,
-    "classes": lambda layout, table: [],
-    "metering": _tariff_tests,
-    "fees": _service_tests,
-    "labour": _service_tests,
+    "classes": _class_tests,
+    "fees": service_tests,
+    "labour": service_tests,
     "quotes": _quote_tests,
     "bills": _bill_tests,
     "assignments": _assignment_tests,
 }
+# In the order of the columns of a revenue sheet.
+NO_PERIODS, NO_QUANTITY, NO_PRICE, NO_PRIOR_QUANTITY = "periods", "quantity", "price", "prior quantity"
+
+
+def _tariff_needs(layout: Layout, table: str) -> tuple[Expr, list[Found]]:
+    """What a revenue sheet has under the first of its columns that reads "missing"."""
+    p, columns = layout.proposal, layout.results.columns
+    rows, accounts = p.rows(table), p.priced_accounts(table)
+    naming = naming_faults(rows, classed=table == "tariffs")
+    lacking = [
+        (NO_QUANTITY, "quantity", columns[f"{table}/volume"]),
+        *((NO_PRICE, PRICE_COLUMNS[account], columns[f"{table}/revenue_{account}"]) for account in accounts),
+        (NO_PRIOR_QUANTITY, "prior_quantity", columns[f"{table}/prior_volume"]),
+    ]
+
+    def first(at: int, row: Any) -> Found:
+        if naming[at]:
+            names = ("class", "component", "code") if table == "tariffs" else ("code",)
+            return naming[at][0], "class" if naming[at][0] == OTHER_CLASS else first_blank(row, *names)
+        if columns[f"{table}/fault"][at]:
+            return UNKNOWN_UNIT, "unit"
+        if not row.unused and is_missing(billed_periods(p, row.unit, row.periods, p.year)):
+            return NO_PERIODS, "periods" if table == "tariffs" else "unit"
+        return next(((what, column) for what, column, values in lacking if values[at] != values[at]), None)
+
+    cells = col(f"calc/{table}/unnamed").to(col(f"calc/{table}/prior_volume"))
+    labels = Ref(f"needs/{table}/unnamed").to(Ref(f"needs/{table}/prior_volume"))
+    formula = IFERROR(INDEX(labels, 1, MATCH(MISSING_TEXT, cells, 0)), "")
+    return formula, [first(at, row) for at, row in enumerate(rows)]
+
+
+def first_lacking(tests: Sequence[Test], rows: Sequence[Any]) -> tuple[Expr, list[Found]]:
+    found = [
+        next(((test.what, column) for test in tests if (column := test.lacks(at, row))), None)
+        for at, row in enumerate(rows)
+    ]
+    return cases(*((test.formula, test.what) for test in tests), otherwise=""), found
 
 
 def row_needs(layout: Layout, table: str) -> tuple[Expr, list[Found]]:
-    tests, rows = _TESTS[table](layout, table), layout.proposal.rows(table)
-    faults = layout.results.columns.get(f"{table}/fault")
-
-    def first(at: int, row: Any) -> Found:
-        if faults and faults[at]:
-            names = ("class", "component", "code") if table == "tariffs" else ("code",)
-            return faults[at], {UNKNOWN_UNIT: "unit", OTHER_CLASS: "class"}.get(faults[at]) or _blank(
-                row, *names
-            )
-        for test in tests:
-            if column := test.lacks(at, row):
-                return test.what, column
-        return None
-
-    pairs: list[Any] = [(test.formula, test.what) for test in tests]
-    if faults:
-        pairs.insert(0, (col(f"calc/{table}/fault").differs(""), col(f"calc/{table}/fault")))
-    return cases(*pairs, otherwise=""), [first(at, row) for at, row in enumerate(rows)]
+    if table in ("tariffs", "metering"):
+        return _tariff_needs(layout, table)
+    return first_lacking(_TESTS[table](layout, table), layout.proposal.rows(table))

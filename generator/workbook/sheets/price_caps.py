@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 from generator.workbook.checks import check_columns
 from generator.workbook.formula import (
-    COUNTA,
     IF,
     IFERROR,
     INDEX,
-    ISBLANK,
     MATCH,
     MISSING_TEXT,
     ROUND,
@@ -16,9 +14,11 @@ from generator.workbook.formula import (
     Expr,
     Operand,
     Ref,
+    all_blank,
     cases,
     col,
     expr,
+    is_blank,
     optional,
     provided,
     ref,
@@ -57,8 +57,8 @@ def _caps(grid: Grid, table: str) -> None:
         )
         if f"{table}/adjustment" in p.determination.columns:
             grown *= 1 + optional(col(f"{table}/adjustment"))
-        escalated = provided(grown, ISBLANK(initial))
-    cap = IF(ISBLANK(prior), required(initial), escalated)
+        escalated = provided(grown, is_blank(initial))
+    cap = IF(is_blank(prior), required(initial), escalated)
     if places is not None:
         unrounded = grid.column(
             "unrounded_cap",
@@ -89,7 +89,7 @@ def _daily_rates(grid: Grid) -> None:
     exact = grid["price"] / ref(f"days/{p.year}")
     chosen = provided(ROUND(exact, decimals), decimals >= 0, expr(MOST_DECIMALS) >= decimals)
     formula = cases(
-        (ISBLANK(billed), ""), (ISBLANK(decimals), ROUND(exact, DAILY_DECIMALS)), otherwise=chosen
+        (is_blank(billed), ""), (is_blank(decimals), ROUND(exact, DAILY_DECIMALS)), otherwise=chosen
     )
     rate = grid.column(
         "daily_rate",
@@ -104,7 +104,7 @@ def _daily_rates(grid: Grid) -> None:
     figure = grid.column(
         "daily_price",
         "Daily price billed",
-        IF(ISBLANK(billed), "", required(billed)),
+        IF(is_blank(billed), "", required(billed)),
         [c and c.figure for c in checks],
         Measure.PRICE,
         width=12,
@@ -126,7 +126,7 @@ def _daily_rates(grid: Grid) -> None:
 def _build_up(grid: Grid, services: Sequence[Service]) -> None:
     p, costs = grid.page.p, grid.page.r.columns["fees/build_up"]
     hours, capital = col("fees/hours"), col("fees/taxable_capital")
-    none = COUNTA(hours.to(capital)).equals(0)
+    none = all_blank(hours.to(capital))
 
     def column(name: str, title: str, formula: Operand, values: Sequence[object]) -> Ref:
         return grid.column(
@@ -150,7 +150,7 @@ def _build_up(grid: Grid, services: Sequence[Service]) -> None:
     rate = column(
         "labour_rate",
         "Capped labour rate",
-        IF(ISBLANK(hours), 0, capped_rate(p, col("fees/labour_code"))),
+        IF(is_blank(hours), 0, capped_rate(p, col("fees/labour_code"))),
         [c and x for c, x in zip(costs, rates, strict=True)],
     )
     labour = column("labour", "Labour", optional(hours) * rate, [c and c.labour for c in costs])

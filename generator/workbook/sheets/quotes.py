@@ -2,10 +2,8 @@
 
 from generator.workbook.checks import check_columns, checks_of
 from generator.workbook.formula import (
-    COUNTA,
     COUNTIFS,
     IF,
-    ISBLANK,
     LOWER,
     MISSING_TEXT,
     OR,
@@ -13,8 +11,10 @@ from generator.workbook.formula import (
     SUMIFS,
     TRIM,
     Expr,
+    all_blank,
     cases,
     col,
+    is_blank,
     provided,
 )
 from generator.workbook.keys import PREFIX, Grouping, Groups, group_columns
@@ -60,13 +60,13 @@ def _lines(layout: Layout, references: list[str | None]) -> None:
     cost = cases(
         (key.equals(""), ""),
         (key.equals(PREFIX), MISSING_TEXT),
-        (kind.equals("labour"), provided(hours * rate, hours >= 0, ISBLANK(amount))),
-        otherwise=provided(amount, ISBLANK(hours), OR(*(kind.equals(other) for other in QUOTE_KINDS[1:]))),
+        (kind.equals("labour"), provided(hours * rate, hours >= 0, is_blank(amount))),
+        otherwise=provided(amount, is_blank(hours), OR(*(kind.equals(other) for other in QUOTE_KINDS[1:]))),
     )
     grid.column(
         "amount", "Amount\n$", cost, layout.results.columns["quotes/amount"], Measure.CENTS, clause=CLAUSE
     )
-    empty = COUNTA(substance(layout, "quotes")).equals(0)
+    empty = all_blank(substance(layout, "quotes"))
     group_columns(grid, col("quotes/quote"), empty, references, "quote")
 
 

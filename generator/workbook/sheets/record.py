@@ -1,6 +1,6 @@
 """The Layout sheet, which records a model's shape so that the verifier can lay it out again."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from generator.tables import MOST_ROWS, TABLES
 from generator.workbook.kit import Page
@@ -9,6 +9,7 @@ from generator.workbook.shape import LAYOUT_VERSION, Shape, Size
 from pricing_models.determinations import DETERMINATIONS
 from pricing_models.determinations.vic_2026_31 import later_period
 from pricing_models.proposal import known_fields
+from pricing_models.units import find_unit
 from pricing_models.years import Calendar, Quarter
 
 SHEET = "Layout"
@@ -16,9 +17,11 @@ VERSION = "aer-pricing layout version"
 # Spare rows come on top of a table's own.
 LARGEST_TABLE = 2 * MOST_ROWS
 MOST_YEARS = 40
+REACH = "Rows between the components of a tariff"
+_UNIT_MARK = "; "
 
 
-def _entries(shape: Shape) -> Iterator[tuple[str, str]]:
+def entries_of(shape: Shape) -> Iterator[tuple[str, str]]:
     determination, label = shape.determination, shape.determination.calendar.label
     yield VERSION, str(shape.version)
     yield "Determination", determination.id
@@ -30,7 +33,8 @@ def _entries(shape: Shape) -> Iterator[tuple[str, str]]:
     yield "Fields", ", ".join(shape.fields)
     yield "CPI quarters", ", ".join(map(str, shape.quarters))
     yield "Annual columns", f"{label(shape.years[0])} to {label(shape.years[-1])}"
-    yield "Rows between the components of a tariff", str(shape.reach)
+    if shape.units:
+        yield "Units", _UNIT_MARK.join(shape.units)
     for account, start in shape.accounts.items():
         yield f"Account from: {account}", label(start)
     for kind, sizes in (("Rows", shape.tables), ("Groups", shape.groups), ("Lines", shape.lines)):
@@ -38,14 +42,19 @@ def _entries(shape: Shape) -> Iterator[tuple[str, str]]:
             yield f"{kind}: {name}", f"{size.filled} + {size.spare} spare"
 
 
-def record_sheet(layout: Layout, shape: Shape) -> None:
+def record_sheet(layout: Layout, shape: Shape, entries: Iterable[tuple[str, str]] = ()) -> None:
     page = Page(layout, SHEET, "reference", "The sizes from which the verifier lays this model out again")
     page.sheet.widths, page.sheet.portrait = {0: 40, 1: 70}, True
     page.headings(["Entry", "Value"])
-    for name, value in _entries(shape):
+    for name, value in entries or entries_of(shape):
         page.text(0, name)
         page.text(1, value)
         page.gap()
+
+
+def _trials(shape: Shape) -> set[str]:
+    columns = shape.columns("tariffs") if "tariffs" in shape.tables else ()
+    return {"trials" for column in columns if column.name == "trial"}
 
 
 def read_shape(entries: Mapping[str, str]) -> Shape:
@@ -84,8 +93,9 @@ def read_shape(entries: Mapping[str, str]) -> Shape:
         sizes("Rows"),
         sizes("Groups"),
         sizes("Lines"),
-        int(entries["Rows between the components of a tariff"]),
+        int(entries.get(REACH, 0)),
         int(entries[VERSION]),
+        tuple(entries["Units"].split(_UNIT_MARK)) if "Units" in entries else (),
     )
     if not (
         1 <= shape.version <= LAYOUT_VERSION
@@ -97,7 +107,8 @@ def read_shape(entries: Mapping[str, str]) -> Shape:
         and all(first <= start <= year for start in accounts.values())
         and set(accounts) <= {account.id for account in determination.accounts}
         and set(shape.tables) <= set(determination.tables)
-        and set(shape.groups) == {name for name in shape.tables if TABLES[name].group}
+        and set(shape.groups) == {name for name in shape.tables if TABLES[name].group} | _trials(shape)
+        and all(map(find_unit, shape.units))
         and set(shape.fields) <= set(known_fields(determination))
         and set(determination.cpi_quarters(year)) <= set(shape.quarters)
         and sum(size.total for size in shape.lines.values()) <= LARGEST_TABLE

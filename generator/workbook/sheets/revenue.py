@@ -1,51 +1,64 @@
-"""Price × quantity for each row of the tariffs table or the metering table."""
+"""Price × quantity for each row of the tariffs table or the metering table.
+
+What the AER issued was checked when it was read, so only the spare rows test their names.
+"""
 
 from collections.abc import Sequence
-from functools import reduce
+from typing import Any
 
 from generator.workbook.formula import (
     AND,
     COUNT,
-    COUNTA,
     COUNTIF,
     COUNTIFS,
     IF,
     IFERROR,
     INDEX,
-    ISBLANK,
-    LOWER,
+    ISNUMBER,
+    ISTEXT,
+    LEFT,
     MATCH,
-    MAX,
-    MIN,
     MISSING_TEXT,
-    NOT,
     OR,
     ROWS,
-    SUBSTITUTE,
-    SUMIF,
     SUMPRODUCT,
     TRIM,
     Expr,
+    Operand,
     Ref,
-    between,
+    all_blank,
     cases,
     col,
+    is_blank,
+    known,
+    no_text,
     optional,
     provided,
-    ref,
+    required,
     total,
 )
-from generator.workbook.keys import group_columns, key_formula, key_value, pair_formula
+from generator.workbook.keys import (
+    PREFIX,
+    TRIAL_PREFIX,
+    component_formula,
+    component_value,
+    key_formula,
+    key_value,
+    plain,
+    plain_value,
+)
 from generator.workbook.kit import FROM_RESULTS, Grid, Page
-from generator.workbook.layout import Layout
-from generator.workbook.sheets.constants import periods_in
+from generator.workbook.layout import Layout, Role
+from generator.workbook.sheets import needs
 from generator.workbook.sheets.inputs import substance
+from generator.workbook.sheets.units import spare_lines
 from pricing_models import revenue as rule
-from pricing_models.rows import PRICE_COLUMNS, Component, trim
-from pricing_models.units import RESPELLINGS, UNITS, Measure, unit_key
+from pricing_models.missing import MISSING, is_missing
+from pricing_models.rows import PRICE_COLUMNS, Component, first_of_each, trim
+from pricing_models.trial_tariffs import allows_trials
+from pricing_models.units import Measure
 
 PRICE_TITLES = {"scs": "DUoS", "dppc": "DPPC", "jsa": "JSA", "metering": "Metering"}
-_UNIT_ROWS = {key: row for row, key in enumerate(UNITS, 1)}
 
 
 def prior_revenue(account: str) -> Expr:
@@ -55,224 +68,342 @@ def prior_revenue(account: str) -> Expr:
         col(f"{table}/prior_{PRICE_COLUMNS[account]}").all,
         col(f"calc/{table}/prior_volume").all,
     )
-    whole = COUNT(volumes).equals(ROWS(volumes)), COUNT(prices).equals(COUNTA(prices))
-    return provided(SUMPRODUCT(prices, volumes), *whole)
+    return provided(SUMPRODUCT(prices, volumes), COUNT(volumes).equals(ROWS(volumes)), no_text(prices))
+
+
+def billed_volume(quantity: Ref, periods: Ref, unit_line: Ref) -> Expr:
+    """What a price of 1 earns, in dollars."""
+    per_dollar = INDEX(col("units/per_dollar").all, required(unit_line))
+    return provided(quantity * periods / per_dollar, quantity >= 0, periods >= 0)
 
 
 class _Workings(Grid):
-    def __init__(self, page: Page, table: str, names: Sequence[str]) -> None:
-        super().__init__(page, f"calc/{table}", names, freeze=2)
-        self.table, self.classed = table, table == "tariffs"
+    def __init__(self, page: Page, table: str) -> None:
+        super().__init__(page, f"calc/{table}", page.layout.row_names[table], freeze=2)
+        self.table, self.classed, self.p = table, table == "tariffs", page.p
         self.rows: Sequence[Component] = page.p.rows(table)
-        self.prices = [PRICE_COLUMNS[account] for account in page.p.priced_accounts(table)]
-        self.unused = self["code_key"].equals("")
-        self.is_spare = self["number"] > ref(f"size/{table}")
+        self.accounts = page.p.priced_accounts(table)
+        self.prices = [PRICE_COLUMNS[account] for account in self.accounts]
+        filled = page.layout.shape.tables[table].filled
+        self.issued, self.spare = range(filled), range(filled, len(self.rows))
+        self.unused, self.line, self.faults = self["used"].equals(0), self["unit_line"], self.worked("fault")
+        # What a row needs when each column reads "missing".
+        self.needs: dict[str, str] = {}
 
     def given(self, name: str) -> Ref:
         return col(f"{self.table}/{name}")
 
-    def result(
-        self, name: str, title: str, formula: Expr, measure: Measure, look: str = "cell", width: float = 16
+    def worked(self, name: str) -> Sequence[Any]:
+        return self.page.r.columns[f"{self.table}/{name}"]
+
+    def result(self, name: str, title: str, formula: Expr, measure: Measure, need: str = "") -> Ref:
+        self.needs |= {name: need} if need else {}
+        return self.column(name, title, formula, self.worked(name), measure, width=15)
+
+    def both(
+        self, name: str, title: str, issued: Expr | None, spare: Expr, values: Sequence[Any], **details: Any
     ) -> Ref:
-        values = self.page.r.columns[f"{self.table}/{name}"]
-        return self.column(name, title, formula, values, measure, look=look, width=width)
+        """A column in which a spare row is blank until it is used. With no `issued`, only they have it."""
+        formulas = [(self.issued if issued else range(0), issued), (self.spare, IF(self.unused, "", spare))]
+        shown = [None if row.unused else value for row, value in zip(self.rows, values, strict=True)]
+        details = {"look": "helper", "width": 10, **details}
+        return self.blocks(name, title, formulas, shown, **details)
 
     def total(self, key: str, title: str, formula: Expr) -> None:
         """Above the last column, so that it stays in view."""
         self.page.formula(
-            key,
-            self.next_column - 1,
-            formula,
-            FROM_RESULTS,
-            "total",
-            row=self.header - 1,
-            measure=Measure.DOLLARS,
-            label=title,
-        )
+            key, self.next_column - 1, formula, FROM_RESULTS, "total", row=self.header - 1,
+            measure=Measure.DOLLARS, label=title,
+        )  # fmt: skip
 
-    def per_unit(self, year: int, periods: str = "") -> Expr:
-        """Periods ÷ units of price in a dollar: the unit's own periods, unless the row gives them."""
-        per_dollar = INDEX(col("units/per_dollar").all, self["unit_row"])
-        if periods:
-            return provided(self.given(periods) / per_dollar, self.given(periods) >= 0)
-        return INDEX(periods_in(year).all, INDEX(col("units/period").all, self["unit_row"])) / per_dollar
+    def naming(self) -> None:
+        code, subject, key = self.given("code"), self["subject"], self["group_key"]
+        if self.classed:
+            formula, labels = (
+                component_formula(code, self.given("component")),
+                [component_value(r.code, r.component) for r in self.rows],
+            )
+        else:
+            formula, labels = (
+                "Tariff " & plain(TRIM(code)),
+                [f"Tariff {plain_value(trim(r.code))}" for r in self.rows],
+            )
+        self.both("subject", "Tariff", formula, formula, labels, look="cell", width=22)
+
+        names = ("class", "code", "component") if self.classed else ("code",)
+        unnamed = OR(*(TRIM(self.given(name)).equals("") for name in names))
+        tests = [
+            ("unnamed", "Spare row: names", rule.NO_CODE if self.classed else "code", unnamed),
+            ("repeated", "Spare row: no repeat", rule.REPEATED, COUNTIF(subject.all, "=" & subject) > 1),
+        ]
+        if self.classed:
+            elsewhere = COUNTIFS(subject.all, "=" & self["code"] & " | *", key.all, "<>" & key) > 0
+            tests.append(("elsewhere", "Spare row: one class", rule.OTHER_CLASS, elsewhere))
+        found = rule.naming_faults(self.rows, classed=self.classed)
+        for name, title, fault, test in tests:
+            values = [MISSING if fault in faults else "ok" for faults in found]
+            self.both(name, title, None, IF(test, MISSING_TEXT, "ok"), values, width=8)
+            self.needs[name] = fault
+
+    def unit_line(self) -> None:
+        layout, unit = self.page.layout, self.given("unit")
+        listed = Ref("units/unit").to(Ref("units/unit", len(layout.shape.units) - 1))
+        # MATCH would take "c/*" for a pattern, so what it finds is compared again.
+        found = MATCH(unit, listed, 0)
+        issued = IFERROR(IF(INDEX(listed, found).equals(unit), found, MISSING_TEXT), MISSING_TEXT)
+
+        shift = spare_lines(layout, self.table).start - self.spare.start
+        named = COUNTIF(self["unnamed"].to(self[list(self.needs)[-1]]), MISSING_TEXT).equals(0)
+        spare = provided(
+            col("units/line").shifted(shift), named, col("units/readable").shifted(shift).equals(1)
+        )
+        lines = {text.lower(): line for line, text in enumerate(layout.shape.units, 1)}
+        values = [
+            MISSING if fault else at + shift + 1 if row.added else lines[row.unit.lower()]
+            for at, (row, fault) in enumerate(zip(self.rows, self.faults, strict=True))
+        ]
+        self.both("unit_line", "Line on Units", issued, spare, values, measure=Measure.COUNT, width=8)
+        self.needs["unit_line"] = rule.UNKNOWN_UNIT
+
+    def _own_periods(self, year: int) -> Expr:
+        return IF(ISTEXT(self.line), self.line, INDEX(col(f"units/periods/{year}").all, self.line))
+
+    def periods(self, *, prior: bool) -> None:
+        """The unit's own, unless the row gives them. Last year's follow this year's."""
+        name, year = ("prior_periods", self.p.year - 1) if prior else ("periods", self.p.year)
+        formula = self._own_periods(year)
+        if self.classed:
+            formula = IF(
+                is_blank(self.given("periods")),
+                formula,
+                self["periods"] if prior else required(self.given(name)),
+            )
+            formula = (
+                IF(is_blank(self.given(name)), formula, required(self.given(name))) if prior else formula
+            )
+
+        def count(row: Component, fault: str) -> float | None:
+            given = row.prior_periods if prior and row.prior_periods is not None else row.periods
+            return None if row.unused else rule.billed_periods(self.p, "" if fault else row.unit, given, year)
+
+        title, values = "Prior periods" if prior else "Periods", list(map(count, self.rows, self.faults))
+        self.column(name, title, formula, values, Measure.FACTOR, look="helper" if prior else "cell", width=9)
+        self.needs |= {} if prior else {name: needs.NO_PERIODS}
 
     def revenues(self) -> None:
-        p, volume = self.page.p, self["volume"]
-        quantity = self.given("quantity")
-        self.result(
-            "volume",
-            "Billed volume: quantity × factor",
-            IF(self.unused, 0, provided(quantity * self["factor"], quantity >= 0)),
-            Measure.QUANTITY,
+        formula = IF(
+            self.line.equals(""), 0, billed_volume(self.given("quantity"), self["periods"], self.line)
         )
-        no_price = COUNTA(self.given(self.prices[0]).to(self.given(self.prices[-1]))).equals(0)
-        for account, name in zip(p.priced_accounts(self.table), self.prices, strict=True):
+        volume = self.result("volume", "Billed volume", formula, Measure.QUANTITY, needs.NO_QUANTITY)
+        has_price = COUNT(self.given(self.prices[0]).to(self.given(self.prices[-1])))
+        for account, name in zip(self.accounts, self.prices, strict=True):
             price, title = self.given(name), f"{PRICE_TITLES[account]} revenue"
-            blank = IF(
-                AND(volume.differs(0), OR(self.given(f"prior_{name}").differs(0), no_price)), MISSING_TEXT, 0
+            # A blank price is nil only where the component plainly has no such charge.
+            no_charge = OR(volume.equals(0), AND(self.given(f"prior_{name}").equals(0), has_price))
+            formula = cases(
+                (COUNT(price, volume).equals(2), known(price) * known(volume)),
+                (AND(is_blank(price), no_charge), 0),
+                otherwise=MISSING_TEXT,
             )
             earned = self.result(
-                f"revenue_{account}",
-                f"{title}\n$",
-                IF(ISBLANK(price), blank, price * volume),
-                Measure.DOLLARS,
+                f"revenue_{account}", f"{title}\n$", formula, Measure.DOLLARS, needs.NO_PRICE
             )
             self.total(
                 f"{account}/revenue",
                 title,
-                provided(total(earned.all), COUNTIF(self["code_key"].all, "?*") > 0),
+                provided(total(earned.all), COUNTIF(self["subject"].all, "?*") > 0),
             )
-        if f"{self.table}/prior_scr" in self.page.r.columns:
-            title = "Prior price × this year's volume"
-            earned = self.result(
-                "prior_scr",
-                f"{title}\n$",
-                optional(self.given(f"prior_{self.prices[0]}")) * volume,
-                Measure.DOLLARS,
-            )
-            self.total(f"side/{p.priced_accounts(self.table)[0]}/prior_scr", title, total(earned.all))
 
     def earlier_volumes(self) -> None:
-        quantity, t = self.given("prior_quantity"), self.page.p.year
-        volume = IF(self["has_prior"].equals(0), 0, provided(quantity * self["prior_factor"], quantity >= 0))
-        self.result("prior_volume", "Prior billed volume", volume, Measure.QUANTITY)
+        never_priced = self["old_key"].equals("")
+        formula = IF(
+            never_priced, 0, billed_volume(self.given("prior_quantity"), self["prior_periods"], self.line)
+        )
+        self.result("prior_volume", "Prior billed volume", formula, Measure.QUANTITY, needs.NO_PRIOR_QUANTITY)
+        if not self.classed and "metering/prior_scr" in self.page.r.columns:
+            title, formula = (
+                "Prior price × this year's volume",
+                optional(self.given("prior_price")) * self["volume"],
+            )
+            earned = self.result("prior_scr", f"{title}\n$", formula, Measure.DOLLARS)
+            self.total("side/metering/prior_scr", title, total(earned.all))
         if f"{self.table}/audited_volume" in self.page.r.columns:
-            quantity = self.given("audited_quantity")
-            volume = cases(
-                (AND(self["has_prior"].equals(0), ISBLANK(quantity)), 0),
-                (self["unit_row"].equals(0), MISSING_TEXT),
-                (ISBLANK(self.given("periods")), provided(quantity * self.per_unit(t - 2), quantity >= 0)),
-                otherwise=provided(quantity * self.per_unit(t - 2, "periods"), quantity >= 0),
+            quantity, factor, year = self.given("audited_quantity"), self["audited_factor"], self.p.year - 2
+            formula = IF(
+                AND(never_priced, is_blank(quantity)),
+                0,
+                provided(quantity * factor, quantity >= 0, factor >= 0),
             )
-            self.result("audited_volume", "Audited billed volume (t-2)", volume, Measure.QUANTITY)
-
-    def factors(self) -> None:
-        t = self.page.p.year
-        now, before = self.per_unit(t), self.per_unit(t - 1)
-        if self.classed:
-            default = ISBLANK(self.given("periods"))
-            now = IF(default, now, self.per_unit(t, "periods"))
-            before = IF(
-                ISBLANK(self.given("prior_periods")),
-                IF(default, before, self["factor"]),
-                self.per_unit(t - 1, "prior_periods"),
+            self.result("audited_volume", "Audited billed volume (t-2)", formula, Measure.QUANTITY)
+            periods = IF(
+                is_blank(self.given("periods")),
+                INDEX(col(f"units/periods/{year}").all, self.line),
+                self["periods"],
             )
-        for name, title, factor in (
-            ("factor", "Factor: periods, in dollars", now),
-            ("prior_factor", "Prior factor", before),
-        ):
-            formula = cases((self.unused, 0), (self["fault"].differs(""), MISSING_TEXT), otherwise=factor)
-            self.result(name, title, formula, Measure.FACTOR, "helper", 11)
+            exact = IFERROR(periods / INDEX(col("units/per_dollar").all, self.line), MISSING_TEXT)
+            values = [
+                None
+                if row.unused
+                else MISSING
+                if fault
+                else rule.dollars_per_unit(self.p, row, 1, year)
+                * rule.billed_periods(self.p, row.unit, row.periods, year)
+                for row, fault in zip(self.rows, self.faults, strict=True)
+            ]
+            formula = IF(ISTEXT(self.line), self.line, exact)
+            self.column(
+                "audited_factor",
+                "Periods of t-2, in dollars",
+                formula,
+                values,
+                Measure.FACTOR,
+                look="helper",
+                width=10,
+            )
 
-    def _priced_components(self) -> Expr:
-        """How many rows of this row's tariff have a prior price.
-
-        Searching the whole table from every row would make recalculation quadratic. So an issued row
-        searches only its neighbours and the spare rows.
-        """
-        has_prior, codes, number, reach = (
-            self["has_prior"],
-            self["code_key"],
-            self["number"],
-            ref("size/reach"),
-        )
-
-        def near(column: Ref) -> Expr:
-            first, last = MAX(1, number - reach), MIN(ref(f"size/{self.table}"), number + reach)
-            return between(INDEX(column.all, first), INDEX(column.all, last))
-
-        count = SUMIF(near(codes), codes, near(has_prior))
-        if (spare := sum(not row.added for row in self.rows)) < len(self.rows):
-            count += SUMIF(codes.at(spare).to(codes.at(-1)), codes, has_prior.at(spare).to(has_prior.at(-1)))
-        return IF(self.is_spare, SUMIF(codes.all, codes, has_prior.all), count)
-
-    def flags(self) -> None:
-        has_prior, codes = self["has_prior"], self["code_key"]
-        new = IF(OR(self.unused, has_prior.equals(1)), 0, IF(self._priced_components().equals(0), 1, 0))
-        flags = [int(flag) for flag in self.page.r.columns[f"{self.table}/new"]]
-        self.column("new", "New tariff", new, flags, Measure.COUNT, width=8, sure=True)
-        priced = IF(OR(*(self.given(f"prior_{name}").differs(0) for name in self.prices)), 1, 0)
-        flags = [int(row.has_prior_price) for row in self.rows]
+    def standing(self) -> None:
+        code, old = key_formula(self.given("code")), self["old_key"]
+        if self.classed and has_n_factor(self.page.layout):
+            # Only a row with no prior price of its own costs a look-up.
+            formula = IF(
+                OR(old.differs(""), self.line.equals("")), 0, IF(ISNUMBER(MATCH(code, old.all, 0)), 0, 1)
+            )
+            self.column(
+                "new",
+                "New tariff",
+                formula,
+                list(map(int, self.worked("new"))),
+                Measure.COUNT,
+                width=8,
+                sure=True,
+            )
+        priced = OR(*(self.given(f"prior_{name}").differs(0) for name in self.prices))
+        keys = [key_value(row.code) if row.has_prior_price else None for row in self.rows]
         self.column(
-            "has_prior", "Has a prior price", priced, flags, Measure.COUNT, look="helper", width=8, sure=True
+            "old_key", "Code, if it has a prior price", IF(priced, code, ""), keys, look="helper", width=10
         )
 
-        names = ("class", "code", "component") if self.classed else ("code",)
-        row_key = self["row_key" if self.classed else "code_key"]
-        tests = [
-            (self.unused, ""),
-            (
-                OR(*(TRIM(self.given(name)).equals("") for name in names)),
-                rule.NO_CODE if self.classed else "code",
-            ),
-            (self["unit_row"].equals(0), rule.UNKNOWN_UNIT),
-            (NOT(self.is_spare), ""),
-            (COUNTIF(row_key.all, row_key) > 1, rule.REPEATED),
+    def grouping(self) -> None:
+        code, name, number = self.given("code"), self.given("class"), self["number"]
+        issued = spare = key_formula(name)
+        mark: Operand = number
+        if allows_trials(self.p):
+            is_trial = TRIM(self.given("trial")).equals("yes")
+            issued = plain(IF(is_trial, TRIAL_PREFIX & TRIM(code), PREFIX & TRIM(name)))
+            spare = IF(is_trial, TRIAL_PREFIX & self["code"], spare)
+            mark = IF(LEFT(self["group_key"], 2).equals(TRIAL_PREFIX), -number, number)
+        keys = [
+            None
+            if row.unused
+            else TRIAL_PREFIX + plain_value(trim(row.code))
+            if row.is_trial
+            else key_value(row.tariff_class)
+            for row in self.rows
         ]
-        if self.classed:
-            elsewhere = COUNTIFS(codes.all, codes, self["group_key"].all, "<>" & self["group_key"])
-            tests.append((elsewhere > 0, rule.OTHER_CLASS))
-        self.result(
-            "fault", "Needs before it can be priced", cases(*tests, otherwise=""), Measure.TEXT, "helper", 12
+        key = self.both("group_key", "Key of its class or trial", issued, spare, keys, width=15)
+        # Only a change of key costs a look-up.
+        formula = IF(
+            OR(key.equals(""), key.equals(key.shifted(-1))),
+            "",
+            IF(MATCH(key, key.all, 0).equals(number), mark, ""),
         )
-
-    def look_ups(self) -> None:
-        rows, units = self.rows, col("units/key").all
-        respelled = reduce(lambda text, pair: SUBSTITUTE(text, *pair), RESPELLINGS, LOWER(self.given("unit")))
-        unit = self.column(
-            "unit_key", "Unit key", respelled, [unit_key(row.unit) for row in rows], look="helper"
-        )
-        # MATCH would take "c/*" for a pattern, so what it finds is compared again.
-        found = IFERROR(IF(INDEX(units, MATCH(unit, units, 0)).equals(unit), MATCH(unit, units, 0), 0), 0)
-        positions = [_UNIT_ROWS.get(unit_key(row.unit), 0) for row in rows]
+        firsts = {at: -at - 1 if self.rows[at].is_trial else at + 1 for at in first_of_each(keys).values()}
+        values = list(map(firsts.get, range(len(keys))))
         self.column(
-            "unit_row", "Row on Units", found, positions, Measure.COUNT, look="helper", width=8, sure=True
-        )
-
-        code = IF(
-            COUNTA(substance(self.page.layout, self.table)).equals(0), "", key_formula(self.given("code"))
-        )
-        self.column(
-            "code_key",
-            "Code key",
-            code,
-            [None if row.unused else key_value(row.code) for row in rows],
+            "first",
+            "First row of its class (trials: −)",
+            formula,
+            values,
+            Measure.COUNT,
             look="helper",
             width=10,
         )
-        if self.classed:
-            pair = IF(self.unused, "", pair_formula(self.given("code"), self.given("component")))
-            self.column(
-                "row_key",
-                "Component key",
-                pair,
-                [None if row.unused else key_value(row.code, row.component) for row in rows],
-                look="helper",
+        self.both(
+            "code",
+            "Spare row: code",
+            None,
+            plain(TRIM(code)),
+            [plain_value(trim(row.code)) for row in self.rows],
+        )
+
+    def used(self) -> None:
+        formula = IF(all_blank(substance(self.page.layout, self.table)), 0, 1)
+        flags = [int(not row.unused) for row in self.rows]
+        self.blocks(
+            "used", "Spare row: used", [(self.spare, formula)], flags, Measure.COUNT, look="helper", width=8
+        )
+
+    def footer(self) -> None:
+        """What the Needs column says, and the totals at last year's prices."""
+        page = self.page
+        page.text(1, "If missing, a row needs", "note")
+        page.sheet.heights[page.sheet.row] = 50
+        for name, what in self.needs.items():
+            column = page.layout.places[f"{self.key}/{name}"].column
+            page.name(f"needs/{self.table}/{name}", page.put(column, Role.LABEL, "reading", [what]))
+        page.gap()
+        column = page.layout.places[f"{self.key}/revenue_{self.accounts[0]}"].column
+
+        def line(key: str, label: str, formula: Expr, value: Any, measure: Measure = Measure.DOLLARS) -> Ref:
+            page.gap()
+            page.text(1, label)
+            return page.formula(key, column, formula, value, "figure", measure=measure, label=label)
+
+        for account in self.accounts:
+            label = f"{PRICE_TITLES[account]} revenue of t-1: prior price × prior billed volume"
+            line(
+                f"calc/{account}/prior_revenue",
+                label,
+                prior_revenue(account),
+                page.r[f"{account}/prior_revenue"],
             )
-            classes = [None if row.unused else row.tariff_class for row in rows]
-            group_columns(self, self.given("class"), self.unused, classes, "class")
+        if self.classed and "side/scs/prior_scr" in page.r.figures:
+            keys, prices, volumes = self["group_key"].all, self.given("prior_duos").all, self["volume"].all
+            count = COUNTIFS(keys, f"{PREFIX}*", volumes, MISSING_TEXT) + COUNTIFS(
+                keys, f"{PREFIX}*", prices, "?*"
+            )
+            pairs = zip(self.rows, self.worked("volume"), strict=True)
+            lacking = sum(
+                is_missing(volume) + is_missing(row.prior_duos) for row, volume in pairs if not row.is_trial
+            )
+            gaps = line(
+                "calc/tariffs/gaps",
+                "Volumes and prior prices that the classes lack",
+                count,
+                lacking,
+                Measure.COUNT,
+            )
+            formula = provided(SUMPRODUCT((keys < TRIAL_PREFIX) * 1, prices, volumes), gaps.equals(0))
+            line(
+                "side/scs/prior_scr",
+                "Prior DUoS price × this year's billed volume, without trials",
+                formula,
+                FROM_RESULTS,
+            )
+        page.gap()
+
+
+def has_n_factor(layout: Layout) -> bool:
+    return layout.proposal.determination.has_setting("n_applies") and not layout.proposal.is_first_year
 
 
 def revenue_sheet(layout: Layout, table: str) -> None:
     title = "Tariff revenue" if table == "tariffs" else "Metering revenue"
-    page = Page(
-        layout,
-        title,
-        "calculation",
-        "Price × quantity × periods for each row, in dollars. Grey columns are look-ups",
+    about = (
+        "Price × billed volume, in dollars. Billed volume is quantity × periods, ÷ 100 for a price in cents"
     )
-    grid = _Workings(page, table, layout.row_names[table])
+    grid = _Workings(Page(layout, title, "calculation", about), table)
     grid.numbered()
-    page.text(1, "Total", "label_bold", row=grid.header - 1)
-    name = (
-        TRIM(grid.given("code") & " " & grid.given("component")) if grid.classed else TRIM(grid.given("code"))
-    )
-    grid.column(
-        "subject", "Tariff", name, [trim(f"{row.code} {row.component}") for row in grid.rows], width=22
-    )
+    grid.page.text(1, "Total", "label_bold", row=grid.header - 1)
+    grid.naming()
+    grid.unit_line()
+    grid.periods(prior=False)
     grid.revenues()
     grid.earlier_volumes()
-    grid.flags()
-    grid.factors()
-    grid.look_ups()
+    grid.standing()
+    grid.periods(prior=True)
+    if grid.classed:
+        grid.grouping()
+    grid.used()
+    grid.footer()
+    layout.aliases[f"calc/{table}/key"] = grid["subject"].key

@@ -1,16 +1,35 @@
 """The tariff schedule: each price as DUoS, DPPC, JSA and their total."""
 
 from generator.tables import TABLES
-from generator.workbook.formula import IF, ISNUMBER, ISTEXT, MISSING_TEXT, TRIM, add, cases, col
+from generator.workbook.formula import (
+    ABS,
+    COUNT,
+    COUNTIFS,
+    IF,
+    ISNUMBER,
+    ISTEXT,
+    MISSING_TEXT,
+    ROUND,
+    SIGN,
+    TRIM,
+    add,
+    cases,
+    col,
+    known,
+    provided,
+    ref,
+)
 from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout
 from generator.workbook.sheets.revenue import PRICE_TITLES
+from pricing_models.indicative_prices import billed_prices
 from pricing_models.missing import MISSING, is_missing
+from pricing_models.rounding import RATIO_PLACES
 from pricing_models.rows import PRICE_COLUMNS, trim
 from pricing_models.units import Measure
 
 
-def schedule_sheet(layout: Layout) -> None:
+def schedule_sheet(layout: Layout) -> Grid:
     p, rows = layout.proposal, layout.proposal.tariffs
     page = Page(layout, "Tariff schedule", "output", f"Network prices for {p.label()}, excluding GST")
     grid = Grid(page, "schedule", layout.row_names["tariffs"], freeze=0)
@@ -18,9 +37,10 @@ def schedule_sheet(layout: Layout) -> None:
         texts = [trim(getattr(row, column.attribute)) for row in rows]
         grid.column(column.name, column.title, TRIM(col(f"tariffs/{column.name}")), texts, width=12)
 
-    unused, cells, prices = col("calc/tariffs/code_key").equals(""), [], []
+    grid.with_filter()
+    unused, cells = col("calc/tariffs/key").equals(""), []
     for account in p.priced_accounts("tariffs"):
-        name, earned = PRICE_COLUMNS[account], layout.results.columns[f"tariffs/revenue_{account}"]
+        name = PRICE_COLUMNS[account]
         price = col(f"tariffs/{name}")
         formula = cases(
             (ISNUMBER(price), price),
@@ -28,18 +48,48 @@ def schedule_sheet(layout: Layout) -> None:
             (ISTEXT(col(f"calc/tariffs/revenue_{account}")), MISSING_TEXT),
             otherwise=0,
         )
-        blanks = (
-            None if row.unused else MISSING if is_missing(e) else 0.0
-            for row, e in zip(rows, earned, strict=True)
-        )
-        prices.append(
-            [
-                blank if getattr(row, name) is None else getattr(row, name)
-                for row, blank in zip(rows, blanks, strict=True)
-            ]
-        )
-        cells.append(grid.column(name, PRICE_TITLES[account], formula, prices[-1], Measure.PRICE, width=13))
-    totals = [None if parts[0] is None else sum(parts) for parts in zip(*prices, strict=True)]
+        prices = billed_prices(p, layout.results, account)
+        cells.append(grid.column(name, PRICE_TITLES[account], formula, prices, Measure.PRICE, width=13))
+    totals = layout.results.columns["tariffs/network_price"]
     grid.column(
         "total", "Network price", IF(unused, "", add(*cells)), totals, Measure.PRICE, look="cell_bold"
     )
+    return grid
+
+
+def against_indicative(grid: Grid) -> None:
+    """Each network price against its indicative price, and how many differences still need a reason."""
+    page, p = grid.page, grid.page.p
+    clause, differences = (
+        p.determination.clause("indicative"),
+        page.r.columns["tariffs/indicative_difference"],
+    )
+    price, indicative = known(grid["total"]), known(col("tariffs/indicative"))
+    share = IF(indicative.equals(0), SIGN(price), ROUND((price - indicative) / ABS(indicative), RATIO_PLACES))
+    formula = cases(
+        (COUNT(price, indicative).equals(2), share), (indicative.equals(""), ""), otherwise=MISSING_TEXT
+    )
+    column = grid.column(
+        "difference", "Against its indicative price", formula, differences, Measure.CHANGE, clause=clause
+    )
+    grid.publish(
+        "difference", [f"indicative/{trim(row.code)}/{trim(row.component)}/difference" for row in p.tariffs]
+    )
+
+    threshold, limit = ref("setting/indicative_threshold"), p.number("indicative_threshold")
+    material = [
+        row for row, x in zip(p.tariffs, differences, strict=True) if x is not None and abs(x) > limit
+    ]
+    commented = (col("tariffs/comment").all, "?*")
+    for name, label, more, count in (
+        ("material", f"Material differences from indicative prices ({clause})", (), len(material)),
+        ("explained", "Of which have a comment", commented, sum(bool(row.comment) for row in material)),
+    ):
+        above, below = (COUNTIFS(column.all, test, *more) for test in (">" & threshold, "<-" & threshold))
+        page.gap()
+        page.text(0, label)
+        page.formula(
+            f"schedule/{name}", grid.next_column - 1, provided(above + below, ISNUMBER(threshold)),
+            MISSING if is_missing(limit) else count, "figure", measure=Measure.COUNT, label=label, clause=clause,
+        )  # fmt: skip
+    page.gap()

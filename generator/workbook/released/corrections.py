@@ -1,0 +1,83 @@
+"""Puts today's results behind an old model, and says where its cells show something else."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from generator.workbook.layout import Layout
+from generator.workbook.released.edits import strip_of
+from pricing_models.missing import is_missing
+from pricing_models.results import BREACH, INCOMPLETE, Check, Results
+from pricing_models.units import Measure
+
+_UPGRADE = (
+    "The workbook has not been altered, and the verdict follows the corrected rule. To upgrade it, run"
+    " `aer-pricing generate MODEL -o NEW.xlsx`, or rebuild it on the page."
+)
+
+
+def _said(value: float | None, measure: Measure) -> str:
+    if value is None or is_missing(value):
+        return "n/a" if value is None else "missing"
+    if measure in (Measure.DOLLARS, Measure.CENTS):
+        return f"{'-' * (value < 0)}${abs(value):,.2f}"
+    return f"{value:.6g}"
+
+
+def _same(a: float | None, b: float | None) -> bool:
+    if a is None or b is None:
+        return a is b
+    return math.isclose(a, b, rel_tol=1e-12, abs_tol=1e-9) or (is_missing(a) and is_missing(b))
+
+
+def _changes(layout: Layout, today: Results) -> Iterator[tuple[str, str]]:
+    """The key of each cell worth naming, with what has changed."""
+    shown = layout.results
+    figures = [
+        key
+        for key, value in shown.figures.items()
+        if key in layout.places and not _same(value, today.figures.get(key))
+    ]
+    for key in figures[:1]:
+        strip = strip_of(layout, key)
+        was, now = (_said(results.figures.get(key), strip.measure) for results in (shown, today))
+        more = f" {len(figures) - 1} more figures change with it." if figures[1:] else ""
+        yield key, f"{strip.label} ({key}) shows {was}, and is now {now}.{more}"
+
+    cells = {
+        (check.code, check.subject): (check, layout.places[f"{rows.key}/status"], at)
+        for rows in layout.checks
+        for at, check in enumerate(rows.checks)
+        if check
+    }
+    statuses = {(check.code, check.subject): check.status for check in shown.checks}
+    for check in today.checks:
+        name, key = (check.code, check.subject), f"corrected/{check.code}/{check.subject}"
+        if name not in statuses:
+            if check.status in (BREACH, INCOMPLETE):
+                yield (
+                    "verdict",
+                    f"It has no {check.code} check, which for {check.subject} is: {check.status}.",
+                )
+        elif name in cells and statuses[name] != check.status:
+            _, place, at = cells[name]
+            layout.places[key] = place._replace(row=place.row + at, length=1)
+            yield (
+                key,
+                f"Its {check.code} {check.subject} shows {statuses[name]}, and is now {check.status}.",
+            )
+
+
+def correct(layout: Layout, today: Results) -> None:
+    """The cells keep the values that their formulas give."""
+    for key, change in dict(_changes(layout, today)).items():
+        message = f"A rule was corrected after layout {layout.shape.version}. {change} {_UPGRADE}"
+        today.warn("rule-corrected", key, message)
+    now: dict[tuple[str, str], list[Check]] = defaultdict(list)
+    for check in today.checks:
+        now[check.code, check.subject].append(check)
+    layout.checks = [
+        rows._replace(checks=[check and now[check.code, check.subject].pop(0) for check in rows.checks])
+        for rows in layout.checks
+    ]
+    layout.results = today

@@ -1,0 +1,62 @@
+"""The figures that layout 1's formulas give, where a rule has since been corrected."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from pricing_models.evaluate import evaluate
+from pricing_models.proposal import Proposal
+from pricing_models.results import Results
+from pricing_models.rounding import CENTS, nearest
+from pricing_models.rows import PRICE_COLUMNS, Component, trim
+from pricing_models.side_constraint import check_groups
+from pricing_models.units import UNITS, unit_key
+
+
+def _as_read(row: Component, prices: Sequence[str]) -> Component:
+    """A row that today's rules read as layout 1 reads this one."""
+    changes: dict[str, Any] = {}
+    if unit_key(row.unit) not in UNITS:
+        changes["unit"] = ""
+    # It tests the names of every row, as today's layout does those of spare rows.
+    names = (row.code,) if prices == ["price"] else (row.tariff_class, row.code, row.component)
+    if not all(map(trim, names)):
+        changes["added"] = True
+    # It counts a price that cannot be read as a price.
+    if not row.has_price and any(getattr(row, name) is not None for name in prices):
+        changes |= {n: 0.0 for n in prices if getattr(row, n) is None and not getattr(row, f"prior_{n}")}
+    return replace(row, **changes) if changes else row
+
+
+def _side_constraints(p: Proposal, r: Results) -> None:
+    """There is nothing to test under half a cent of revenue at last year's prices."""
+    for account in ("scs", "metering"):
+        key = f"side/{account}/base_limit"
+        if key in r.figures:
+            r.checks = [
+                c
+                for c in r.checks
+                if not (c.code == "side-constraint" and c.subject.startswith(f"{account}/"))
+            ]
+            ratios = ("/movement", "/limit", "/n")
+            r.figures = {
+                k: x
+                for k, x in r.figures.items()
+                if not (k.startswith(f"side/{account}/") and k.endswith(ratios))
+            }
+            check_groups(
+                p, r, account, r[key], with_n=p.says_yes("n_applies"),
+                testable=lambda earned: nearest(sum(earned), CENTS) != 0,
+            )  # fmt: skip
+
+
+def as_released(p: Proposal) -> Results:
+    rows: dict[str, Any] = {
+        table: [_as_read(row, prices) for row in p.rows(table)]
+        for table in ("tariffs", "metering")
+        for prices in [[PRICE_COLUMNS[account] for account in p.priced_accounts(table)]]
+    }
+    p = replace(p, **rows)
+    r = evaluate(p)
+    _side_constraints(p, r)
+    return r
