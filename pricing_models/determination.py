@@ -128,6 +128,8 @@ class Determination:
     family: str
     # Said wherever the determination is named, if it is not a final decision.
     standing: str = ""
+    # Its formulae are derived from published figures, and not read from a decision.
+    derived: bool = False
     fields: tuple[Setting, ...] = ()
     constants: tuple[Setting, ...] = ()
     # Columns that only some determinations have, as "<table>/<column>".

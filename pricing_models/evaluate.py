@@ -5,6 +5,7 @@ from pricing_models.advisories import advise_on_tariffs
 from pricing_models.assignment import check_assignments
 from pricing_models.bills import bill_impacts
 from pricing_models.bridge import has_bridge, revenue_bridge
+from pricing_models.cpi_base import cpi_warnings
 from pricing_models.indicative_prices import compare_with_indicative
 from pricing_models.price_cap import check_services
 from pricing_models.proposal import Proposal
@@ -12,6 +13,7 @@ from pricing_models.quoted_services import check_quotes, cost_new_services
 from pricing_models.results import Check, Results
 from pricing_models.revenue import tariff_revenue
 from pricing_models.revenue_cap import inflation
+from pricing_models.seasons import season_warnings
 from pricing_models.tariff_classes import check_cost_bounds, class_revenue
 from pricing_models.trial_tariffs import allows_trials, check_trials
 from pricing_models.units import Measure
@@ -47,4 +49,5 @@ def evaluate(p: Proposal) -> Results:
         r.check(Check("withheld", "records", p.number("withheld_breaches"), 0.0, Measure.COUNT))
     advise_on_tariffs(p, r)
     advise_on_accounts(p, r)
+    r.advisories += [*season_warnings(p.tariffs), *cpi_warnings(p)]
     return r

@@ -95,6 +95,8 @@ class Item:
     once: bool = False
     # A negative amount makes no sense, and could loosen a check, so it counts as missing.
     never_negative: bool = False
+    # Its place in the formulae is unknown, so any amount but 0 counts as missing.
+    nil_only: bool = False
 
     @property
     def audited(self) -> bool:

@@ -143,6 +143,8 @@ class Proposal:
         given = self.given(account, item, year)
         if given is not None:
             known = self.determination.item(account, item)
+            if known and known.nil_only and given != 0:
+                return MISSING
             return non_negative(given) if known and known.never_negative else given
         return MISSING if account in self.accounts and self.requires(account, item, year) else 0.0
 

@@ -28,6 +28,9 @@ class Explanation:
     owner: str | None = None
     note: str = ""
     parts: "list[Explanation]" = field(default_factory=list)
+    # What the value counts, and the formula in the decision's symbols.
+    unit: str = ""
+    rule: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -53,6 +56,8 @@ class _Tracer:
             strip.symbol,
             clause=strip.clause,
             key=self.keys.get(cell),
+            unit=strip.measure.value,
+            rule=strip.rule,
         )
         if strip.role is Role.INPUT:
             node.key, node.owner = strip.key(at), strip.owner

@@ -1,4 +1,4 @@
-"""A determination of the 2026-31 family, defined by a short TOML file."""
+"""A determination with the formulae of 2026-31 or of 2021-26, defined by a short TOML file."""
 
 import json
 import tomllib
@@ -14,12 +14,13 @@ from generator.inputs.parse import parse_number, parse_text, parse_year
 from generator.inputs.raw import Log
 from generator.inputs.text_files import decode
 from pricing_models.determination import Determination
-from pricing_models.determinations.vic_2026_31 import SETTINGS, later_period
+from pricing_models.determinations import FORMULAE, USUAL_FORMULAE
+from pricing_models.determinations.vic_2026_31 import SETTINGS
 from pricing_models.proposal import Proposal
 from pricing_models.units import Measure
 from pricing_models.years import MONTHS, Calendar
 
-_KEYS = ("title", "first_year", "cpi_quarter", *(setting.name for setting in SETTINGS))
+_KEYS = ("title", "first_year", "cpi_quarter", "formulae", *(setting.name for setting in SETTINGS))
 
 
 def _cpi_month(value: Any) -> int:
@@ -60,13 +61,21 @@ def read_settings(path: Path) -> Determination:
     )
     month = log.attempt(f"{path}, cpi_quarter", partial(_cpi_month, given.get("cpi_quarter", "Dec")))
     title = log.attempt(f"{path}, title", partial(parse_text, str(given["title"])[:200]))
+    formulae = log.attempt(
+        f"{path}, formulae",
+        partial(choice, str(given.get("formulae", USUAL_FORMULAE)), FORMULAE, "set of formulae"),
+    )
     defaults = {
         s.name: log.attempt(f"{path}, {s.name}", partial(_setting, given[s.name], s.measure))
         for s in SETTINGS
         if s.name in given
     }
     log.stop_if_any()
-    determination = later_period(path.name, title or path.stem, first or 0, month or 0)
+    determination = FORMULAE[formulae or USUAL_FORMULAE](
+        path.name, title or path.stem, first or 0, month or 0
+    )
+    for name in (name for name in defaults if not determination.has_setting(name)):
+        raise refusal(f"{path}, {name}", f"The formulae of {formulae} have no such setting. Delete it.")
     return replace(
         determination,
         fields=tuple(s._replace(default=defaults.get(s.name, s.default)) for s in determination.fields),
@@ -80,6 +89,7 @@ def settings_text(p: Proposal) -> str:
         "title": determination.title,
         "first_year": p.label(determination.period[0]),
         "cpi_quarter": MONTHS[determination.cpi_month - 1],
+        **({} if determination.family == USUAL_FORMULAE else {"formulae": determination.family}),
         **{s.name: value for s in SETTINGS if (value := p.field(s.name)) is not None},
     }
     return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in entries.items())

@@ -276,6 +276,11 @@ def _annual(p: Proposal) -> Iterator[Fault]:
         for year, amount in line.amounts.items():
             if message := _out_of_range(amount, column):
                 yield Fault("annual", at, p.label(year), message)
+            if item.nil_only and amount and amount == amount:
+                message = (
+                    f"{item.symbol} is only ever published as 0, so its place in the formulae is unknown."
+                )
+                yield Fault("annual", at, p.label(year), f"{message} Enter 0, or leave it blank.")
             if (
                 item.name == "revenue"
                 and year >= p.year - 1

@@ -41,6 +41,7 @@ _DEFINED_NAMES = {
     "Total_annual_revenue": "scs/tar",
     "Metering_annual_revenue": "metering/tar",
 }
+_DERIVED = ", derived from published figures; clause numbers are those of 2026-31"
 
 
 def _withheld(layout: Layout) -> None:
@@ -71,7 +72,7 @@ def _withheld(layout: Layout) -> None:
 def _frame(layout: Layout, sheet: Sheet) -> None:
     """The lines that stay in view at the top of every sheet, and the mark at its end."""
     p = layout.proposal
-    tail = f", {p.label()} ({p.determination.id})"
+    tail = f", {p.label()} ({p.determination.id}{_DERIVED * p.determination.derived})"
     for row, look, formula, value in (
         (1, "subtitle", TRIM(ref("setting/distributor")) & tail, trim(p.distributor) + tail),
         (2, "status", "Overall status: " & VERDICT, f"Overall status: {overall(layout)}"),

@@ -1,6 +1,6 @@
 """AER, Final decision: Victorian distribution determinations 2026-31, Attachment 12 (April 2026)."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pricing_models import items
@@ -58,8 +58,8 @@ def jurisdictional_schemes(p: Proposal, r: Results) -> float:
 
 
 def revenue_cap(p: Proposal, r: Results, account: str, residual: float = 0.0) -> None:
-    """Figure 12-1 for distribution, and Figure 12-2 for metering, which has no I."""
-    aar = r[f"{account}/aar"] = smoothed(p, account, r["cpi_change"])
+    """Figure 12-1 for distribution, and Figure 12-2 for metering, which has no I. Here S is always nil."""
+    aar = r[f"{account}/aar"] = smoothed(p, account, r["cpi_change"]) * (1 + p.amount(account, "s_factor"))
     balancing = r[f"{account}/balancing"] = bring_forward(p, r, account)
     bespoke = r[f"{account}/bespoke"] = bespoke_adjustments(p, r, account) + residual
     pass_through = r[f"{account}/pass_through"] = p.amount(account, "pass_through")
@@ -72,6 +72,17 @@ def revenue_cap(p: Proposal, r: Results, account: str, residual: float = 0.0) ->
     close(p, r, account)
 
 
+def adjustments(p: Proposal, r: Results, account: str) -> tuple[float, float]:
+    """I + C + B for year t, and for t-1 as approved."""
+    now = p.amount(account, "incentive") + r[f"{account}/pass_through"] + r[f"{account}/annual_adjustments"]
+    before = sum(
+        p.amount(account, f"approved_{name}", p.year - 1)
+        for name in ("incentives", "pass_through", "balancing", "bespoke")
+    )
+    r[f"side/{account}/adjustments"], r[f"side/{account}/prior_adjustments"] = now, before
+    return now, before
+
+
 def side_constraints(p: Proposal, r: Results, account: str) -> None:
     """Figure A-1 for tariff classes, and Figure A-2 for metering tariffs, which has no N."""
     if p.is_first_year:
@@ -79,15 +90,10 @@ def side_constraints(p: Proposal, r: Results, account: str) -> None:
         return
     key, last = f"side/{account}", p.year - 1
     scr, prior_aar = prior_revenue(p, r, account), p.amount(account, "approved_aar", last)
-    now = p.amount(account, "incentive") + r[f"{account}/pass_through"] + r[f"{account}/annual_adjustments"]
-    before = sum(
-        p.amount(account, f"approved_{name}", last)
-        for name in ("incentives", "pass_through", "balancing", "bespoke")
-    )
+    now, before = adjustments(p, r, account)
     permissible = r[f"{key}/permissible"] = permissible_percentage(
         r["cpi_change"], p.amount(account, "x_factor"), p.number("side_constraint_threshold")
     )
-    r[f"{key}/adjustments"], r[f"{key}/prior_adjustments"] = now, before
     prior_tar = r[f"{key}/prior_tar"] = prior_aar + before
     d = r[f"{key}/d"] = ratio(prior_aar, scr)
     aa = r[f"{key}/aa"] = increment(now, before, scr)
@@ -132,15 +138,21 @@ def out_of_season(p: Proposal, r: Results) -> None:
             )  # fmt: skip
 
 
-def apply(p: Proposal, r: Results) -> None:
+def caps_and_accounts(p: Proposal, r: Results, constrain: Callable[[Proposal, Results, str], None]) -> None:
+    """`constrain` tests a capped account's side constraints."""
     residual = jurisdictional_schemes(p, r)
     if "scs" in p.accounts:
         revenue_cap(p, r, "scs", residual)
-        side_constraints(p, r, "scs")
+        constrain(p, r, "scs")
     pass_on(p, r, "dppc")
     if "metering" in p.accounts:
         revenue_cap(p, r, "metering")
-        side_constraints(p, r, "metering")
+        constrain(p, r, "metering")
+
+
+def apply(p: Proposal, r: Results) -> None:
+    caps_and_accounts(p, r, side_constraints)
+    if "metering" in p.accounts:
         metering_materiality(p, r)
     out_of_season(p, r)
 

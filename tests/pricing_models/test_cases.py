@@ -1,4 +1,8 @@
-"""The reference cases, whose expected values come from a separate implementation of the 2026-31 decision."""
+"""The reference cases.
+
+The expected values of `aer-*` are cells of the AER's stakeholder reports on approved 2024-25 proposals
+(CC BY). The others come from a separate implementation of the 2026-31 decision.
+"""
 
 import json
 
@@ -10,6 +14,7 @@ from tests.support.books import cell
 from tests.support.tables import CASES, statuses
 
 NAMES = ["example-2026-27", "example-2027-28", "breaches-2027-28", "table-b"]
+NAMES += [f"aer-{name}-2024-25" for name in ("ausnet", "citipower", "energex", "jemena")]
 
 
 def expected(name):
@@ -17,7 +22,7 @@ def expected(name):
 
 
 def near(key, value):
-    is_rate = key.startswith("side/") or key.endswith(("cpi_change", "wacc", "daily_rate"))
+    is_rate = key.startswith(("side/", "trial/")) or key.endswith(("cpi_change", "wacc", "daily_rate"))
     return pytest.approx(value, rel=0, abs=1e-11 if is_rate else 1e-5)
 
 
@@ -33,7 +38,9 @@ def test_python_gives_every_value_and_check(reports, name):
     assert {key: report.values[key] for key in case["values"]} == {
         k: near(k, x) for k, x in case["values"].items()
     }
-    assert statuses(report) == case["checks"]
+    # The AER's reports do not show metering's side constraint.
+    unpublished = {"side-constraint metering/M"} if name.startswith("aer-") else set()
+    assert {k: status for k, status in statuses(report).items() if k not in unpublished} == case["checks"]
     assert report.verdict == ("non-compliant" if "breach" in case["checks"].values() else "compliant")
 
 

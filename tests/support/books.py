@@ -51,7 +51,7 @@ class Package:
     def __init__(self, path):
         with zipfile.ZipFile(path) as archive:
             self.parts = {name: archive.read(name) for name in archive.namelist()}
-        names = re.findall(r'<sheet name="([^"]+)"', self.text("xl/workbook.xml"))
+        names = re.findall(r'<sheet [^>]*?name="([^"]+)"', self.text("xl/workbook.xml"))
         self.sheets = {name: f"xl/worksheets/sheet{n}.xml" for n, name in enumerate(names, 1)}
 
     def text(self, part):

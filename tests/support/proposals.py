@@ -25,7 +25,8 @@ CODES = ["010", "10", "1E1", "A*", "A1", "A?", "<5", "TRUE", "-X", "Dec-26", "N/
 COMPONENTS = [
     ("standing", "$/customer/year", 1e5, 90), ("daily", "cents/day", 1e4, 40), ("peak", "c/kWh", 3e8, 9),
     ("off*", "$/MWh", 2e5, 30), ("demand", "$/kVA/month", 5e4, 6), ("summer", "¢ per kVA per day", 4e4, 20),
-    ("reward", "c/kWh", 1e6, -5), ("annual", "$ pa", 1e3, 500),
+    ("reward", "c/kWh", 1e6, -5), ("annual", "$ pa", 1e3, 500), ("block", "$/kVA", 2e4, 7),
+    ("lamps", "c/day/lamp", 3e3, 12),
 ]  # fmt: skip
 PRICES = {"scs": "duos", "dppc": "dppc", "jsa": "jsa"}
 # Of a component's price, roughly.
@@ -58,6 +59,8 @@ def tariffs(rng, accounts, audited):
                 }
                 if component == "summer":
                     row |= {"periods": 122, "prior_periods": rng.choice([121, ""])}
+                if component == "block":
+                    row["periods"] = 4
                 old = not new and (at == 0 or rng.random() < 0.9)
                 for account in accounts:
                     before = (
@@ -75,6 +78,36 @@ def tariffs(rng, accounts, audited):
     if rng.random() < 0.3:
         rng.shuffle(rows)
     return rows
+
+
+def rules_inputs(rng, tables, trials):
+    """Trial tariffs, indicative prices and cost bounds. Prices can always keep within these."""
+    rows = tables["tariffs"]
+    for code in rng.sample(["Trial*", "<T", "0"], rng.randint(0, 2)) if trials else ():
+        for component, unit, size, price in (COMPONENTS[2], COMPONENTS[6])[: rng.randint(1, 2)]:
+            row = {
+                "class": rows[0]["class"],
+                "code": code,
+                "component": component,
+                "unit": unit,
+                "trial": "yes",
+            }
+            row |= {"quantity": round(size * rng.uniform(0, 0.001)), "duos": price}
+            old = {"prior_duos": price, "prior_quantity": row["quantity"]} if code == "0" else {}
+            rows.insert(rng.randint(1, len(rows)), row | old)
+    for row in rng.sample(rows, 3):
+        network = sum(row.get(column) or 0 for column in PRICES.values())
+        row |= {"indicative": round(network * rng.uniform(0.8, 1.2), 2) * rng.choice([1, 1, 0])}
+        row |= {"comment": rng.choice(["", "An invented reason"])}
+    earned = {}
+    for row in (row for row in rows if not row.get("trial")):
+        earned[row["class"]] = earned.get(row["class"], 0) + rough_revenue(row, "duos", "quantity")
+    bounded = list(earned.items())[rng.randint(0, 1) :] if rng.random() < 0.7 else []
+    if bounded:
+        tables["classes"] = [
+            {"class": name, "avoidable_cost": round(x * 0.2), "standalone_cost": round(x * 5)}
+            for name, x in bounded
+        ]
 
 
 def services(rng, first_year, prefix, count, adjustable):
@@ -110,6 +143,8 @@ def annual(rng, p, sizes, energy):
     for account in p.accounts:
         size = sizes[account]
         for item in p.determination.items_of(account):
+            if item.nil_only:
+                continue
             required = item.required(p.span(account))
             years = [
                 y
@@ -155,6 +190,8 @@ def leave_out(rng, tables):
         "hours",
         "notice_date",
         "connection",
+        "periods",
+        "avoidable_cost",
     )
     for _ in range(rng.randint(1, 4)):
         table = rng.choice([name for name in tables if name != "proposal"])
@@ -181,6 +218,8 @@ def random_tables(seed, determination="vic-2026-31", *, gaps=False, oddities=Tru
         for q, x in zip(rules.cpi_quarters(t), (base, round(base * rng.uniform(0.995, 1.06), 2)), strict=True)
     ]
     sizes = {a: sum(rough_revenue(row, f"prior_{PRICES[a]}") for row in tables["tariffs"]) for a in network}
+
+    rules_inputs(random.Random(seed), tables, "tariffs/trial" in rules.columns)
 
     if "metering" in rules.tables and rng.random() < 0.7:
         tables["metering"] = [

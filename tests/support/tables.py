@@ -10,7 +10,7 @@ from pricing_models.evaluate import evaluate
 
 CASES = Path(__file__).parents[1] / "cases"
 SAMPLE = SAMPLES / "vic-2026-31"
-DETERMINATIONS = ("vic-2026-31", "vic-2016-20", "actewagl-2015-19", "united-energy-2016-20")
+DETERMINATIONS = ("vic-2026-31", "vic-2021-26", "vic-2016-20", "actewagl-2015-19", "united-energy-2016-20")
 
 
 def read_csv(path):

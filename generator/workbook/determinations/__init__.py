@@ -6,6 +6,7 @@ from generator.workbook.determinations import (
     actewagl_2015_19,
     united_energy_2016_20,
     vic_2016_20,
+    vic_2021_26,
     vic_2026_31,
 )
 from generator.workbook.shape import Shape
@@ -15,6 +16,7 @@ from generator.workbook.sheets.side_constraints import SideSheet
 # Each adds its lines to the Revenue cap sheet, and gives any side constraint sheets that it starts.
 FORMULAS: dict[str, Callable[[CapSheet, Shape], list[SideSheet]]] = {
     "vic-2026-31": vic_2026_31.lay_out,
+    "vic-2021-26": vic_2021_26.lay_out,
     "vic-2016-20": vic_2016_20.lay_out,
     "actewagl-2015-19": actewagl_2015_19.lay_out,
     "united-energy-2016-20": united_energy_2016_20.lay_out,

@@ -1,5 +1,7 @@
 """Figures 12-1, 12-2, A-1 and A-2 of the Victorian 2026-31 decision, as Excel formulas."""
 
+from collections.abc import Callable
+
 from generator.workbook.formula import ABS, Ref, add, optional, ref
 from generator.workbook.shape import Shape
 from generator.workbook.sheets.annual import amount, cell
@@ -34,8 +36,11 @@ def revenue_cap(page: CapSheet, account: str) -> None:
     distribution = account == "scs"
     figure = "Figure 12-1" if distribution else "Figure 12-2"
     page.section("Standard control services" if distribution else "Metering services", clause=figure)
+    smoothed = page.smoothed(account)
+    if page.p.determination.item(account, "s_factor"):
+        smoothed *= 1 + page.input(account, "s_factor")
     aar = page.line(
-        f"{account}/aar", "Adjusted annual smoothed revenue", page.smoothed(account), symbol="AAR",
+        f"{account}/aar", "Adjusted annual smoothed revenue", smoothed, symbol="AAR",
         clause=f"{figure}, formula {3 if page.p.is_first_year else 4}", bold=True,
     )  # fmt: skip
     incentives = (
@@ -94,11 +99,8 @@ def materiality(page: CapSheet) -> None:
     )  # fmt: skip
 
 
-def side_limit(page: SideSheet) -> Ref:
+def adjustments(page: SideSheet) -> tuple[Ref, Ref]:
     account, last = page.account, page.p.year - 1
-    figure = "Figure A-1" if account == "scs" else "Figure A-2"
-    page.section("The limit", clause=figure)
-    scr, permissible = page.prior_scr(f"{figure}, formula 6"), page.permissible(f"{figure}, formula 7")
     terms = (
         ("incentives", "pass_through", "annual_adjustments")
         if account == "scs"
@@ -119,6 +121,15 @@ def side_limit(page: SideSheet) -> Ref:
         f"{page.key}/prior_adjustments", "Adjustments last year", add(*approved), symbol=f"{symbols} (t-1)",
         reading="As approved for t-1, and never recomputed.",
     )  # fmt: skip
+    return now, before
+
+
+def side_limit(page: SideSheet) -> Ref:
+    account, last = page.account, page.p.year - 1
+    figure = "Figure A-1" if account == "scs" else "Figure A-2"
+    page.section("The limit", clause=figure)
+    scr, permissible = page.prior_scr(f"{figure}, formula 6"), page.permissible(f"{figure}, formula 7")
+    now, before = adjustments(page)
     prior_aar = page.line(
         f"use/{page.key}/prior_aar",
         "Adjusted annual smoothed revenue last year",
@@ -139,14 +150,19 @@ def side_limit(page: SideSheet) -> Ref:
     )
 
 
-def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:
+def caps(page: CapSheet, shape: Shape, limit: Callable[[SideSheet], Ref]) -> list[SideSheet]:
     sides = []
     for account in ("scs", "metering"):
         if account in shape.accounts:
             revenue_cap(page, account)
             side = SideSheet(page.layout, shape, account)
-            side.test(None if page.p.is_first_year else side_limit(side))
+            side.test(None if page.p.is_first_year else limit(side))
             sides.append(side)
+    return sides
+
+
+def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:
+    sides = caps(page, shape, side_limit)
     if "metering" in shape.accounts:
         materiality(page)
     return sides

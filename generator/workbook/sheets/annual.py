@@ -9,6 +9,7 @@ from generator.workbook.formula import (
     AND,
     COUNT,
     COUNTIF,
+    SUM,
     TRIM,
     Expr,
     Operand,
@@ -55,6 +56,8 @@ def amount(p: Proposal, account: str, item: str, year: int | None = None) -> Ope
         (required if p.requires(account, item, year) else optional)(first),
         p.determination.item(account, item),
     )
+    if known and known.nil_only:
+        return provided(value, SUM(first).equals(0))
     return provided(value, first >= 0) if known and known.never_negative else value
 
 
@@ -101,6 +104,9 @@ def _needs(
     if item.never_negative:
         negative = [column(year) for year in years if line.amounts.get(year, 0) < 0]
         tests.append((COUNTIF(cells(years), "<0") > 0, "0 or more", negative))
+    if item.nil_only:
+        others = [column(year) for year in years if line.amounts.get(year, 0) != 0]
+        tests.append((COUNT(cells(years)) > COUNTIF(cells(years), 0), "0", others))
     if wanted:
         tests.append(
             (

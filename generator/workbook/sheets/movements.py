@@ -71,8 +71,9 @@ class _Table(Members):
                 self.column(f"{name}_change", title, formula, values, Measure.CHANGE, clause=self.side.clause)
             )
         check_columns(
-            self, CODE, self.side.account, checks, Measure.RATIO, subject=self["subject"], figure=self.movement,
-            limit=self["limit"], spare_from=spare_from, as_change=(changes[0], changes[1]),
+            self, CODE, self.side.account, checks, Measure.RATIO, subject=self["subject"],
+            figure=self.movement, limit=self["limit"], spare_from=spare_from,
+            as_change=(changes[0], changes[1]),
         )  # fmt: skip
         for name, title, part, ratio in parts:
             ratios = [check and shown(getattr(check, part)) for check in checks]

@@ -6,8 +6,7 @@ from generator.tables import MOST_ROWS, TABLES
 from generator.workbook.kit import Page
 from generator.workbook.layout import Layout
 from generator.workbook.shape import LAYOUT_VERSION, Shape, Size
-from pricing_models.determinations import DETERMINATIONS
-from pricing_models.determinations.vic_2026_31 import later_period
+from pricing_models.determinations import DETERMINATIONS, FORMULAE, USUAL_FORMULAE
 from pricing_models.proposal import known_fields
 from pricing_models.units import find_unit
 from pricing_models.years import Calendar, Quarter
@@ -29,6 +28,8 @@ def entries_of(shape: Shape) -> Iterator[tuple[str, str]]:
         yield "Title", determination.title
         yield "First year", label(determination.period[0])
         yield "CPI month", str(determination.cpi_month)
+        if determination.family != USUAL_FORMULAE:
+            yield "Formulae", determination.family
     yield "Year", label(shape.year)
     yield "Fields", ", ".join(shape.fields)
     yield "CPI quarters", ", ".join(map(str, shape.quarters))
@@ -63,6 +64,7 @@ def read_shape(entries: Mapping[str, str]) -> Shape:
     determination = DETERMINATIONS.get(id)
     if determination is None:
         first = Calendar.FINANCIAL.year_of(entries["First year"])
+        later_period = FORMULAE[entries.get("Formulae", USUAL_FORMULAE)]
         determination = later_period(id, entries["Title"], first, int(entries["CPI month"]))
     calendar = determination.calendar
 

@@ -90,6 +90,6 @@ def against_indicative(grid: Grid) -> None:
         page.text(0, label)
         page.formula(
             f"schedule/{name}", grid.next_column - 1, provided(above + below, ISNUMBER(threshold)),
-            MISSING if is_missing(limit) else count, "figure", measure=Measure.COUNT, label=label, clause=clause,
+            MISSING if is_missing(limit) else count, "figure", measure=Measure.COUNT, label=label,
         )  # fmt: skip
     page.gap()

@@ -44,12 +44,16 @@ def scrambled(report, seed, target):
             "class": rng.choice(CLASSES).replace("=", "").swapcase().replace("É", "é") + " ",
             "code": code,
             "component": "peak",
-            "unit": rng.choice(["C/KWH", "$ p.a."]),
+            "unit": rng.choice(["C/KWH", "$ p.a.", "Cents per MWh", "$/kW" if seed % 2 else "$/cust pa"]),
         }
         typed |= {
             f"tariffs/spare {n}/{column}": value
             for column, value in (row | {"quantity": 1000, "duos": 3}).items()
         }
+    if "tariffs/spare 3/trial" in report.inputs:
+        typed["tariffs/spare 3/trial"] = "Yes "
+    bounds = {"class": typed["tariffs/spare 1/class"], "avoidable_cost": 10, "standalone_cost": 1e9}
+    typed |= {f"classes/spare 1/{column}": value for column, value in bounds.items()}
     if "proposal/jsa_ceased" in report.inputs:
         typed["proposal/jsa_ceased"] = rng.choice(["Yes", "no"])
     return fill(report, target, typed)

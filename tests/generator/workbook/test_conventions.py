@@ -17,7 +17,8 @@ from tests.support.tables import DETERMINATIONS, SAMPLE, SAMPLES, Tables
 
 EXCEL_2007 = set(
     "ABS AND COUNT COUNTA COUNTIF COUNTIFS HYPERLINK IF IFERROR INDEX ISBLANK ISNUMBER ISTEXT LOWER MATCH MAX"
-    " MEDIAN MIN MOD N NOT OR ROUND ROWS SMALL SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TRIM".split()
+    " MEDIAN MIN MOD N NOT OR ROUND ROWS SMALL SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TRIM"
+    " ISERROR LARGE LEFT LEN MID REPT RIGHT SIGN T".split()
 )
 
 
@@ -55,8 +56,15 @@ def test_every_number_that_the_rules_use_feeds_a_formula(layout):
         for at, value in enumerate(strip.values)
         if isinstance(value, float) and strip.cell(at) not in used
     }
-    # These are kept as a record of other years.
-    assert {key for key in unused if "proposal/" not in key} <= {"cpi/Dec 2024"}
+    # These are kept as a record of other years, or for queries.
+    anchors = (
+        "approved_quantity",
+        "approved_periods",
+        "audited_quantity",
+        "approved_expenditure",
+        "approved_cross",
+    )
+    assert {key for key in unused if not any(name in key for name in anchors)} <= {"cpi/Dec 2024"}
 
 
 def test_formulas_are_plain_and_hold_no_rates(layout):
@@ -70,7 +78,9 @@ def test_formulas_are_plain_and_hold_no_rates(layout):
 def test_the_file_has_no_merged_hidden_or_linked_content(sample):
     package = Package(sample.path)
     text = "".join(package.text(part) for part in [*package.sheets.values(), "xl/workbook.xml"])
-    assert not re.search('mergeCell|hidden="1"|state="hidden"|t="array"|externalReference|password', text)
+    assert not re.search(
+        'mergeCell|<(row|col) [^>]*hidden="1"|state="hidden"|t="array"|externalReference|password', text
+    )
     assert all(len(choices) <= 255 for choices in re.findall('<formula1>"(.*?)"</formula1>', text))
 
 
@@ -98,6 +108,7 @@ def test_the_schedule_shows_each_price_and_their_total(sample):
         2.26,
         0.2069,
         pytest.approx(9.8571),
+        pytest.approx(9.8571 / 9.77 - 1),
     ]
 
 

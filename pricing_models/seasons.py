@@ -1,0 +1,80 @@
+"""A warning for a charge that is named for part of the year, but billed for another length of time."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from pricing_models.results import Advisory
+from pricing_models.rows import Component, fold, trim
+from pricing_models.units import Period, find_unit
+from pricing_models.years import MONTHS
+
+_MONTH = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
+    "|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+_MONTHS = re.compile(
+    rf"(?<![a-z])({_MONTH})(?![a-z])(?:[ _.]*(?:[-–—_]|to|through|until)[ _\d]*({_MONTH})(?![a-z]))?"
+)
+_SEASON = re.compile(
+    r"summer|winter|autumn|(?<![a-z])spring(?![a-z])|(?<!non)(?<!non[-_ ])(?<!all[-_ ])season"
+    r"|(?<![a-z])(?:non[-_ ]?sum|(?:high|low) ?sn)(?![a-z])"
+)
+_WHOLE_YEAR = {Period.DAY: "every day", Period.MONTH: "12 months", Period.QUARTER: "4 quarters"}
+
+
+def months_named(name: str) -> int:
+    """How many months a name such as "Demand Dec-Mar" or "Dec-Feb and Jun-Aug" covers."""
+    named: set[int] = set()
+    for first, last in _MONTHS.findall(name.lower()):
+        start, end = (MONTHS.index(month[:3].title()) for month in (first, last or first))
+        named |= {(start + step) % 12 for step in range((end - start) % 12 + 1)}
+    return len(named)
+
+
+def _billed_all_year(row: Component) -> bool:
+    months = months_named(row.component)
+    return row.periods is None and (
+        0 < months < 12 or (not months and bool(_SEASON.search(row.component.lower())))
+    )
+
+
+def season_warnings(rows: Sequence[Component]) -> Iterator[Advisory]:
+    """A charge per kWh or per year needs no periods, whatever its name."""
+    billed = [
+        (row, unit.period)
+        for row in rows
+        if (months_named(row.component) or _SEASON.search(row.component.lower()))
+        and (unit := find_unit(row.unit))
+        and unit.period is not None
+        and unit.period in _WHOLE_YEAR
+    ]
+    alike = Counter(
+        fold(row.code) for row, period in billed if period is Period.MONTH and _billed_all_year(row)
+    )
+    for row, period in billed:
+        key, months = f"tariffs/{trim(row.code)}/{trim(row.component)}/periods", months_named(row.component)
+        name, count = f"{row.code} {row.component} ({row.unit})", alike[fold(row.code)]
+        if _billed_all_year(row):
+            together = (
+                f" The tariff's {count} such charges bill {12 * count} months in all." if count > 1 else ""
+            )
+            hint = f": its name suggests {months}" if months and period is Period.MONTH else ""
+            yield Advisory(
+                "season-without-periods",
+                f"{name} is named for part of the year but has no periods, so it is billed for"
+                f" {_WHOLE_YEAR[period]} of the year.{together} Enter the periods that it is billed"
+                f" for{hint}.",
+                key,
+            )
+        elif (
+            period is Period.MONTH
+            and months > 1
+            and row.periods is not None
+            and abs(row.periods - months) >= 1
+        ):
+            yield Advisory(
+                "season-without-periods",
+                f"{name} is named for {months} months, but is billed for {row.periods:g}. Check its periods.",
+                key,
+            )
