@@ -263,6 +263,11 @@ def required(cell: Ref) -> Expr:
     return provided(cell)
 
 
+def is_text(cells: Expr) -> Expr:
+    """Only text sorts after "". Engines differ on ISTEXT of a range, and on COUNTIF with "?*"."""
+    return cells > ""
+
+
 class Idioms:
     """How the tests that recur in a model are spelled. Paste Values can leave "" in a cell: that is blank."""
 
@@ -273,14 +278,14 @@ class Idioms:
         return SUMPRODUCT(cells.differs("") * 1).equals(0)
 
     def any_text(self, cells: Expr) -> Expr:
-        return COUNTIF(cells, "?*") > 0
+        return SUMPRODUCT(is_text(cells) * 1) > 0
 
     def optional(self, cell: Ref) -> Expr:
         # Not N(), which Gnumeric cannot take of an empty cell.
         return provided(SUM(cell), T(cell).equals(""))
 
     def no_text(self, cells: Expr) -> Expr:
-        return COUNTIF(cells, "?*").equals(0)
+        return SUMPRODUCT(is_text(cells) * 1).equals(0)
 
     def can_hold(self, possible: bool) -> bool:
         """Whether to test a cell for "" or "n/a"."""

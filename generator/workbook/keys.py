@@ -24,11 +24,13 @@ from generator.workbook.formula import (
     SMALL,
     SUBSTITUTE,
     SUMIF,
+    SUMPRODUCT,
     TRIM,
     Expr,
     Ref,
     cases,
     col,
+    is_text,
     known,
     provided,
 )
@@ -158,8 +160,8 @@ class Groups(Members):
         for at, text in enumerate(by.names):
             if text is not None:
                 self.rows[fold(text)].append(at)
-        # The columns in which rows that lack a figure are counted, with what marks such a row.
-        self.counted: dict[str, str] = {}
+        # The columns in which rows that lack a figure are counted, and whether each is an input.
+        self.counted: dict[str, bool] = {}
         members = [None if at is None else trim(by.names[at] or "") or by.unnamed for at in self.firsts]
         super().__init__(page, results, members, key, "row")
         name = cases(
@@ -174,9 +176,9 @@ class Groups(Members):
         summed = within or SUMIF(self.by.helper("group_key"), self["key"], column.all)
         return provided(summed, self.whole(column))
 
-    def whole(self, column: Ref, mark: str = MISSING_TEXT) -> Expr:
-        """Whether none of the group's rows is so marked in a column."""
-        self.counted[column.key] = mark
+    def whole(self, column: Ref, *, is_input: bool = False) -> Expr:
+        """Whether none of the group's rows is missing from a column, or has text in one of inputs."""
+        self.counted[column.key] = is_input
         return known(self[f"gaps/{column.key}"]).equals(0)
 
     def helper(self, name: str, title: str, formula: Expr, amounts: Sequence[Any], measure: Measure) -> Ref:
@@ -187,8 +189,13 @@ class Groups(Members):
 
     def _gaps(self) -> None:
         layout = self.page.layout
-        for key, mark in self.counted.items():
-            count = COUNTIFS(self.by.helper("group_key"), self["key"], col(key).all, mark)
+        for key, is_input in self.counted.items():
+            keys, cells = self.by.helper("group_key"), col(key).all
+            count = (
+                SUMPRODUCT(keys.equals(self["key"]) * is_text(cells))
+                if is_input
+                else COUNTIFS(keys, self["key"], cells, MISSING_TEXT)
+            )
             gaps = [value == MISSING_TEXT or value != value for value in layout.values(key)]
             found = layout.find(layout.places[key].cell())
             title = found[0].label.partition(":")[0] if found else ""

@@ -30,6 +30,7 @@ from generator.workbook.formula import (
     cases,
     col,
     is_blank,
+    is_text,
     known,
     no_text,
     optional,
@@ -359,8 +360,8 @@ class _Workings(Grid):
             )
         if self.classed and "side/scs/prior_scr" in page.r.figures:
             keys, prices, volumes = self["group_key"].all, self.given("prior_duos").all, self["volume"].all
-            count = COUNTIFS(keys, f"{PREFIX}*", volumes, MISSING_TEXT) + COUNTIFS(
-                keys, f"{PREFIX}*", prices, "?*"
+            count = COUNTIFS(keys, f"{PREFIX}*", volumes, MISSING_TEXT) + SUMPRODUCT(
+                (keys < TRIAL_PREFIX) * is_text(prices)
             )
             pairs = zip(self.rows, self.worked("volume"), strict=True)
             lacking = sum(

@@ -4,13 +4,13 @@ from generator.tables import TABLES
 from generator.workbook.formula import (
     ABS,
     COUNT,
-    COUNTIFS,
     IF,
     ISNUMBER,
     ISTEXT,
     MISSING_TEXT,
     ROUND,
     SIGN,
+    SUMPRODUCT,
     TRIM,
     add,
     cases,
@@ -80,16 +80,17 @@ def against_indicative(grid: Grid) -> None:
     material = [
         row for row, x in zip(p.tariffs, differences, strict=True) if x is not None and abs(x) > limit
     ]
-    commented = (col("tariffs/comment").all, "?*")
-    for name, label, more, count in (
-        ("material", f"Material differences from indicative prices ({clause})", (), len(material)),
-        ("explained", "Of which have a comment", commented, sum(bool(row.comment) for row in material)),
+    # Only a number sorts before "".
+    beyond = (column.all < "") * ((column.all > known(threshold)) + (column.all < -known(threshold)))
+    explained = beyond * col("tariffs/comment").all.differs("")
+    for name, label, rows, count in (
+        ("material", f"Material differences from indicative prices ({clause})", beyond, len(material)),
+        ("explained", "Of which have a comment", explained, sum(bool(row.comment) for row in material)),
     ):
-        above, below = (COUNTIFS(column.all, test, *more) for test in (">" & threshold, "<-" & threshold))
         page.gap()
         page.text(0, label)
         page.formula(
-            f"schedule/{name}", grid.next_column - 1, provided(above + below, ISNUMBER(threshold)),
+            f"schedule/{name}", grid.next_column - 1, provided(SUMPRODUCT(rows), ISNUMBER(threshold)),
             MISSING if is_missing(limit) else count, "figure", measure=Measure.COUNT, label=label,
         )  # fmt: skip
     page.gap()

@@ -78,7 +78,7 @@ def class_sheet(layout: Layout) -> None:
 
     def at_prior_prices(volumes: Ref) -> Expr:
         earned = SUMPRODUCT(by.helper("group_key").equals(grid["key"]) * 1, prices.all, volumes.all)
-        return provided(earned, grid.whole(volumes), grid.whole(prices, "?*"))
+        return provided(earned, grid.whole(volumes), grid.whole(prices, is_input=True))
 
     formula = at_prior_prices(col("calc/tariffs/prior_volume"))
     before = grid.figure("prior_revenue", f"Revenue, {p.label(p.year - 1)}\n$", formula, dollars, clause)

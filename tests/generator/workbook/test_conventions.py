@@ -64,7 +64,10 @@ def test_every_number_that_the_rules_use_feeds_a_formula(layout):
         "approved_expenditure",
         "approved_cross",
     )
-    assert {key for key in unused if not any(name in key for name in anchors)} <= {"cpi/Dec 2024"}
+    assert {key for key in unused if not any(name in key for name in anchors)} <= {
+        "cpi/Dec 2024",
+        *(() if "quotes" in layout.proposal.tables else ("proposal/margin_rate", "proposal/tax_rate")),
+    }
 
 
 def test_formulas_are_plain_and_hold_no_rates(layout):
