@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from generator.commands.loading import load, refuse_for
 from generator.inputs.raw import Log
 from generator.inputs.sources import PathLike, open_source
-from generator.report import Report, build_report
+from generator.report import Report, build_report, number
 from generator.speed import without_collection
-from generator.verification.issued import Entry, input_rows, same_input
+from generator.verification.issued import input_values, same_input
 from generator.verification.tolerance import Tolerances, agree
 from generator.verification.verifier import verify_book
 from generator.wording import Label, labels
@@ -69,49 +69,54 @@ class Diff:
         }
 
 
-def _open(path: Path) -> tuple[Layout, Report]:
+class _Version(NamedTuple):
+    layout: Layout
+    report: Report
+
+    def figure(self, key: str) -> float | None:
+        """Also one that the version's layout is too old to show."""
+        return number(self.layout.results.figures.get(key))
+
+
+def _open(path: Path) -> _Version:
     book = open_source(path, Log()).model
     if book is None:
         layout = lay_out(*arrange(load(path).proposal))
-        return layout, build_report(layout, [], str(path), "", 0)
+        return _Version(layout, build_report(layout, [], str(path), "", 0))
     report, model, _ = verify_book(book)
     if model is None:
         raise refuse_for(report, "The model's inputs cannot be read.", report.findings)
-    return model.layout, report
+    return _Version(model.layout, report)
 
 
-def _inputs(old: Layout, new: Layout) -> Iterator[InputChange]:
-    def keyed(layout: Layout) -> dict[str, Entry]:
-        return {
-            name + suffix: entry for name, row in input_rows(layout).items() for suffix, entry in row.items()
-        }
+def _inputs(old: _Version, new: _Version) -> Iterator[InputChange]:
+    def shown(value: Value) -> Value:
+        return value if value == value else "(not a number)"
 
-    def shown(entry: Entry | None) -> Value:
-        return None if entry is None else entry.value if entry.value == entry.value else "(not a number)"
-
-    a, b = old.proposal, new.proposal
+    a, b = old.layout.proposal, new.layout.proposal
     for name, before, after in (
         ("determination", a.determination.id, b.determination.id),
         ("year", a.label(), b.label()),
     ):
         if before != after:
             yield InputChange(f"proposal/{name}", before, after, "aer", None)
-    earlier, later = keyed(old), keyed(new)
-    for key, entry in (earlier | later).items():
+    earlier, later = input_values(old.layout), input_values(new.layout)
+    for key, place in (old.report.inputs | new.report.inputs).items():
         values = shown(earlier.get(key)), shown(later.get(key))
         if not same_input(*values):
-            yield InputChange(key, *values, entry.strip.owner, str(entry.cell))
+            yield InputChange(key, *values, place["owner"], place["cell"])
 
 
 @without_collection
 def diff(old: PathLike, new: PathLike) -> Diff:
     """Compares two models, or two sets of inputs, by key. Results are Python's, from the inputs alone."""
-    (old_layout, before), (new_layout, after) = _open(Path(old)), _open(Path(new))
+    first, second = _open(Path(old)), _open(Path(new))
+    (old_layout, before), (new_layout, after) = first, second
     values, tolerances = [], Tolerances(new_layout)
     for key in before.values | after.values:
         a, b, layout = (
-            before.values.get(key),
-            after.values.get(key),
+            first.figure(key),
+            second.figure(key),
             new_layout if key in after.values else old_layout,
         )
         if a != b:
@@ -126,7 +131,7 @@ def diff(old: PathLike, new: PathLike) -> Diff:
         (was, had), (now, has) = (checks_.get(name, (None, None)) for checks_ in (earlier, later))
         if (was, had) != (now, has):
             checks.append(CheckChange(*name, was, now, had, has))
-    inputs = list(_inputs(old_layout, new_layout))
+    inputs = list(_inputs(first, second))
     keys = {change.key for change in inputs} | {change.key for change in values}
     named = labels(old_layout, keys) | labels(new_layout, keys)
     return Diff(before.verdict, after.verdict, inputs, values, checks, named, before, after)

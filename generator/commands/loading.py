@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from generator.files.book import Book
     from generator.report import Report
-    from generator.verification.verifier import Model
+    from generator.verification.verifier import Model, Verification
 
 Inputs: TypeAlias = "PathLike | Mapping[str, pandas.DataFrame]"
 _MOST_LISTED = 20
@@ -94,7 +94,11 @@ def sound_model(
     """A verified model. One that is altered, or incomplete where that matters, is refused."""
     from generator.verification.verifier import verify_file
 
-    report, model, _ = verify_file(path, issued)
+    return sound(verify_file(path, issued), purpose, complete=complete)
+
+
+def sound(verification: "Verification", purpose: str, *, complete: bool = True) -> "tuple[Report, Model]":
+    report, model, _ = verification
     if model is None or report.verdict == "altered":
         raise refuse_for(
             report,
@@ -107,9 +111,10 @@ def sound_model(
             for f in report.findings
             if f.severity == ERROR or (f.severity, f.code) == (WARNING, "missing-input")
         ]
-        raise refuse_for(
-            report,
-            f"The model is incomplete, so it cannot be {purpose}. Fill in what its cover lists.",
-            lacking,
+        fix = (
+            "Correct what follows"
+            if any(f.severity == ERROR for f in lacking)
+            else "Fill in what its cover lists"
         )
+        raise refuse_for(report, f"The model is incomplete, so it cannot be {purpose}. {fix}.", lacking)
     return report, model

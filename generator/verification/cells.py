@@ -1,6 +1,6 @@
 """Compares every formula cell three ways: its formula, its recalculated value and its stored value."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,10 +81,10 @@ class Comparison:
     @staticmethod
     def _input(content: Content, read: Any) -> Any:
         """What could not be read as a number is text to the engine, whatever kind of cell it was."""
-        value, formula, _ = content
-        if read != read or (formula and value is None):
-            return "unreadable" if read != read else ""
-        return value if value is None or type(value) is float else for_engine(value)
+        value = content[0]
+        if read != read:
+            return "unreadable"
+        return value if value is None or type(value) is float else for_engine(value) or None
 
     @property
     def engine(self) -> Engine:
@@ -158,6 +158,40 @@ class Comparison:
                 strip.cell(at): (strip, at, stored[at]) for at in self.tolerances.differing(strip, stored)
             }
 
+    def _with(self, changes: Sequence[Run], undoing: Sequence[Run]) -> Values:
+        for run in changes:
+            self.engine.put(run)
+        values = self.engine.recalculate(self.layout)
+        for run in undoing:
+            self.engine.put(run)
+        return values
+
+    def _empty_texts(self) -> list[Cell]:
+        return [
+            strip.cell(at)
+            for strip in self.layout.strips(Role.INPUT)
+            for at, content in enumerate(contents(self.book.sheet(strip.sheet), strip))
+            if content[0] == ""
+        ]
+
+    def _shown_with(
+        self, empty: Sequence[Cell], changes: list[Run], undoing: list[Run]
+    ) -> tuple[Values, list[Finding]]:
+        """What the workbook makes of empty text, which is blank to a reader and to Python."""
+        shown = self._with(
+            [*changes, *(Run(cell, [""]) for cell in empty)],
+            [*undoing, *(Run(cell, [None]) for cell in empty)],
+        )
+        misled = differing_cells(self.layout, shown, self.tolerances).keys() - self.differing.keys()
+        more = f", as do {len(empty) - 1:,} more" if empty[1:] else ""
+        message = (
+            f"This cell looks blank but holds empty text{more}. It counts as blank here, but the"
+            " workbook's formulas take it for an entry. Clear it with Delete, or rebuild the model with `aer-pricing"
+            " generate`."
+        )
+        found = [Finding("empty-text", WARNING, str(empty[0]), message, consequences=len(misled))]
+        return shown, found if misled else []
+
     def findings(self, explained: Collection[Cell]) -> list[Finding]:
         """`explained` are inputs and constants with findings of their own."""
         self._read()
@@ -186,11 +220,7 @@ class Comparison:
 
             self.recalculated = libreoffice.recalculate([*self._model_runs(), *changes], self.layout)
         else:
-            for run in changes:
-                self.engine.put(run)
-            self.recalculated = self.engine.recalculate(self.layout)
-            for run in undoing:
-                self.engine.put(run)
+            self.recalculated = self._with(changes, undoing)
         self.differing = differing_cells(self.layout, self.recalculated, self.tolerances)
         if self.differing and not self.altered:
             cell, (strip, at) = next(iter(self.differing.items()))
@@ -205,13 +235,21 @@ class Comparison:
                 )
             )
 
+        honest = [self.recalculated]
+        if empty := self._empty_texts():
+            shown, warnings = self._shown_with(empty, changes, undoing)
+            honest.append(shown)
+            findings += warnings
+
         # What an altered formula rightly passes on is its consequence, and not a false value.
         altered = {alteration.cell for alteration in self.altered}
         self.stale = {
             cell: entry
             for cell, entry in self.stale.items()
             if cell not in altered
-            and not agree(entry[2], value_at(self.recalculated, cell), self.tolerances.of(entry[0]))
+            and not any(
+                agree(entry[2], value_at(values, cell), self.tolerances.of(entry[0])) for values in honest
+            )
         }
         return [*findings, *stale_findings(self.layout, self.stale, {*explained, *altered})]
 

@@ -9,8 +9,8 @@ from generator.verification.engine import describe
 from generator.verification.moves import ONTO
 from generator.wording import count, input_name
 from generator.workbook.layout import Cell, Layout, Role, Strip
-from pricing_models.proposal import Proposal
-from pricing_models.rows import trim
+from pricing_models.proposal import Proposal, known_fields
+from pricing_models.rows import fold, trim
 from pricing_models.units import Measure
 
 CODE = "issued-input-changed"
@@ -60,6 +60,25 @@ def input_rows(layout: Layout) -> dict[str, dict[str, Entry]]:
     return rows
 
 
+def _defaults(p: Proposal) -> dict[str, Any]:
+    """The AER's fields that are newer than a model, with what it takes for them."""
+    absent = known_fields(p.determination).keys() - {field.name for field in p.fields}
+    return {f"proposal/{name}": p.field(name) for name in absent if known_fields(p.determination)[name].aer}
+
+
+def input_values(layout: Layout) -> dict[str, Any]:
+    """Every input that is not blank, by its key."""
+    given = {
+        name + strip.suffix: trim(value) if isinstance(value, str) else value
+        for strip in layout.strips(Role.INPUT)
+        for name, value in zip(strip.names, strip.values, strict=True)
+        if value is not None
+    }
+    return {
+        key: value for key, value in (given | _defaults(layout.proposal)).items() if value not in (None, "")
+    }
+
+
 def _identity(p: Proposal) -> str:
     determination = p.determination
     quarter = determination.cpi_quarters(p.year)[1]
@@ -92,15 +111,7 @@ def filled_in(issued: Proposal) -> Iterator[Finding]:
 def same_inputs(layout: Layout, other: Layout) -> bool:
     """As a copy has, whichever program saved it."""
 
-    def given(layout: Layout) -> dict[str, Any]:
-        return {
-            name + suffix: value
-            for name, row in input_rows(layout).items()
-            for suffix, entry in row.items()
-            if (value := entry.value) is not None
-        }
-
-    mine, theirs = given(layout), given(other)
+    mine, theirs = input_values(layout), input_values(other)
     return mine.keys() == theirs.keys() and all(same_input(mine[key], theirs[key]) for key in mine)
 
 
@@ -135,6 +146,8 @@ def compare_with_issued(
         yield Difference(other)
         return
     p, mine, theirs = layout.proposal, input_rows(layout), input_rows(issued)
+    my_defaults, their_defaults = _defaults(p), _defaults(issued.proposal)
+    ordinary = _ordinary_tariffs(issued.proposal)
     # A row whose code or name was changed is still in its place.
     unmatched = {_place(row): name for name, row in mine.items() if name not in theirs}
     for name, row in theirs.items():
@@ -146,34 +159,63 @@ def compare_with_issued(
             else None
         )
         if match is None:
-            if given:
+            if given and not (name in my_defaults and same_input(my_defaults[name], row[""].value)):
                 yield _gone(name, min(entry.cell for entry in fixed.values()), p)
             continue
         for suffix, entry in fixed.items():
             if suffix in match and not same_input(entry.value, match[suffix].value):
                 yield _changed(match[suffix], entry.value, p, locate)
-            elif suffix not in match and entry.value:
+            elif suffix not in match and entry.value not in (None, 0, "no"):
                 yield _gone(name + suffix, entry.cell, p)
-        for entry in _unissued({suffix: entry for suffix, entry in match.items() if suffix not in row}):
-            yield _changed(entry, None, p, locate)
+        for suffix, entry in match.items():
+            if suffix not in row and _is_aers_figure(entry) and entry.value is not None:
+                yield _changed(entry, None, p, locate)
     for name in unmatched.values():
-        yield from (_changed(entry, None, p, locate) for entry in _unissued(mine[name]))
+        if name not in their_defaults:
+            yield from (_changed(entry, None, p, locate) for entry in _unissued(name, mine[name]))
+        elif not same_input(their_defaults[name], mine[name][""].value):
+            yield _changed(mine[name][""], their_defaults[name], p, locate)
+    for name, tariff in zip(layout.row_names.get("tariffs", ()), p.tariffs, strict=True):
+        # Where the AER's own row has the column, that was compared above.
+        was_compared = (mark := theirs.get(name, {}).get("/trial")) and mark.strip.owner == "aer"
+        if tariff.is_trial and fold(tariff.code) in ordinary and not was_compared:
+            yield _made_trial(mine[name]["/trial"], tariff.code, locate)
+
+
+def _ordinary_tariffs(issued: Proposal) -> set[str]:
+    codes = {fold(row.code) for row in issued.tariffs if not row.added}
+    return codes - {fold(row.code) for row in issued.tariffs if row.is_trial}
+
+
+def _made_trial(entry: Entry, code: str, locate: Locate) -> Difference:
+    message = (
+        f"Tariff {code} is marked as a trial, which takes it out of the side constraint, but the AER did not"
+        " issue it as one. Only the AER can mark an issued tariff as a trial."
+    )
+    return Difference(Finding(CODE, ERROR, str(locate(entry.cell)), message), (entry.cell, entry.value, None))
 
 
 def _is_renamed(issued: dict[str, Entry], row: dict[str, Entry]) -> bool:
     """Rather than gone, with the next row moved up into its place."""
-    differing = [
+    differing = {
         suffix
         for suffix, entry in issued.items()
-        if suffix not in row or not same_input(entry.value, row[suffix].value)
-    ]
-    return 0 < len(set(differing) - {"/class"}) <= 2 and set(differing) <= {*_NAMING, "/class"}
+        if not same_input(entry.value, row[suffix].value if suffix in row else None)
+    }
+    return 0 < len(differing - {"/class"}) <= 2 and differing <= {*_NAMING, "/class"}
 
 
-def _unissued(row: dict[str, Entry]) -> list[Entry]:
+def _is_aers_figure(entry: Entry) -> bool:
+    return entry.strip.owner == "aer" and entry.strip.measure is not Measure.TEXT
+
+
+def _unissued(name: str, row: dict[str, Entry]) -> list[Entry]:
     """The distributor may add rows, but not figures that are the AER's to give, nor name a line of them."""
-    figures = {suffix: entry for suffix, entry in row.items() if entry.strip.measure is not Measure.TEXT}
-    theirs = {suffix: entry for suffix, entry in figures.items() if entry.strip.owner == "aer"}
-    if "/name" in row and all(suffix in theirs and not entry.value for suffix, entry in figures.items()):
-        theirs["/name"] = row["/name"]
-    return [entry for entry in theirs.values() if entry.value]
+    figures = [entry for entry in row.values() if entry.strip.measure is not Measure.TEXT]
+    theirs = [entry for entry in figures if _is_aers_figure(entry)]
+    if name.startswith("annual/") and "/name" not in row:
+        # Nil is all the history that a new row has, but an item's only line says something by it.
+        return [entry for entry in theirs if entry.value is not None]
+    if "/name" in row and len(theirs) == len(figures) and not any(entry.value for entry in theirs):
+        theirs.append(row["/name"])
+    return [entry for entry in theirs if entry.value]
