@@ -53,7 +53,7 @@ def unusual_periods(p: Proposal, r: Results) -> None:
     """Periods multiply revenue as quantities do, but no one expects them to move."""
     for row in p.tariffs:
         unit = None if row.periods is None and row.prior_periods is None else find_unit(row.unit)
-        if unit is None:
+        if unit is None or unit.period is None:
             continue
         whole = unit.period.in_year(p.determination.calendar, p.year)
         now = whole if row.periods is None else row.periods
