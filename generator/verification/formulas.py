@@ -10,7 +10,7 @@ from openpyxl.utils import column_index_from_string
 
 from generator.workbook.layout import Cell
 
-_LONGEST = 2_000
+LONGEST = 2_000
 _LAST_ROW, _LAST_COLUMN = 50_000, 500
 # Cell visits that all of one file's own formulas may cost together.
 _WORK_ALLOWED = 20_000_000
@@ -21,6 +21,7 @@ _REFERENCE = re.compile(
 # None of these can reach outside the file, or build text without end.
 _SIMPLE = frozenset(
     "ABS AND AVERAGE CEILING COUNT COUNTA FALSE FLOOR IF IFERROR INDEX INT ISBLANK ISNUMBER ISTEXT LOWER MAX"
+    " ISERROR LARGE LEFT LEN MID RIGHT SIGN T"
     " MEDIAN MIN MOD N NOT OR POWER PRODUCT ROUND ROUNDDOWN ROUNDUP ROWS SMALL SQRT SUM SUMPRODUCT TRIM TRUE"
     " TRUNC".split()
 )
@@ -41,7 +42,7 @@ class Area(NamedTuple):
 
 
 def _tokens(formula: str) -> list[Token] | None:
-    if len(formula) > _LONGEST or not formula.startswith("="):
+    if len(formula) > LONGEST or not formula.startswith("="):
         return None
     try:
         return [token for token in Tokenizer(formula).items if token.type != Token.WSPACE]
@@ -56,6 +57,12 @@ def _area(match: re.Match[str], sheet: str) -> Area:
         column_index_from_string(letters.upper()) for letters in (match[3], match[5] or match[3])
     )
     return Area(name, range(rows[0] - 1, rows[1]), range(columns[0] - 1, columns[1]))
+
+
+def area_of(reference: str, sheet: str) -> Area | None:
+    """A plain cell or range, written on this sheet."""
+    match = _REFERENCE.fullmatch(reference)
+    return _area(match, sheet) if match else None
 
 
 def _spelled(token: Token, sheet: str) -> object:
@@ -82,7 +89,7 @@ def areas(formula: str, sheet: str) -> list[Area]:
 
 
 def is_external(formula: str) -> bool:
-    return bool(re.search(r"\[[^]]*][^!(),]*!|\|", re.sub(r'"(?:[^"]|"")*"', "", formula)))
+    return bool(re.search(r"(?<![\w\[])\[[^]]*][^!(),\]]*!|\|", re.sub(r'"(?:[^"]|"")*"', "", formula)))
 
 
 def _parses(formula: str) -> bool:
@@ -95,7 +102,7 @@ def _parses(formula: str) -> bool:
 
 
 class Gate:
-    """Lets a returned file's own formula run only if it is plain arithmetic on a bounded number of cells."""
+    """Lets an altered formula run only if it is plain arithmetic on a bounded number of cells."""
 
     def __init__(self, sheets: Collection[str]) -> None:
         self.sheets = {name.lower(): name for name in sheets}

@@ -1,0 +1,201 @@
+"""Whether each of the model's charts still draws the figures beside it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+from generator.files.book import Book
+from generator.files.drawings import CHART, Drawing
+from generator.findings import ERROR, WARNING, Finding
+from generator.verification.engine import describe
+from generator.verification.formulas import Area, area_of
+from generator.verification.presentation.reader import Setting, judge
+from generator.workbook.layout import Cell, Chart, Layout, Place, Role, Sheet
+from pricing_models.units import Measure
+
+_RESTORE = "Undo that, or restore the chart with `aer-pricing generate MODEL --repair`."
+
+
+class _Found(NamedTuple):
+    drawing: Drawing
+    root: Element
+
+    @property
+    def title(self) -> str:
+        return _words(self.root.find("{*}chart/{*}title"))
+
+    @property
+    def series(self) -> list[Element]:
+        """Series that have been filtered out are kept further down, and are not drawn."""
+        return self.root.findall("{*}chart/{*}plotArea/*/{*}ser")
+
+
+def _words(element: Element | None) -> str:
+    parts = [] if element is None else [*element.iterfind(".//{*}t"), *element.iterfind(".//{*}v")]
+    return " ".join("".join(part.text or "" for part in parts).split())
+
+
+def _source(series: Element, tag: str) -> str:
+    return series.findtext(f"{{*}}{tag}/*/{{*}}f") or ""
+
+
+def _is_place(source: str, place: Place) -> bool:
+    area = area_of(source.strip("()"), "")
+    rows, columns = range(place.row, place.row + place.length), range(place.column, place.column + 1)
+    return area is not None and area._replace(sheet=area.sheet.lower()) == Area(
+        place.sheet.lower(), rows, columns
+    )
+
+
+def _same_point(kept: str, value: Any, is_figure: bool) -> bool:
+    if not is_figure and not isinstance(value, int | float):
+        return kept.split() == str(value or "").split()
+    try:
+        number = float(kept or 0)
+    except ValueError:
+        return bool(kept == value)
+    figure = value if isinstance(value, int | float) else 0.0
+    return abs(number - figure) <= 1e-6 * max(abs(figure), 1) or (number != number and not value)
+
+
+class Charts:
+    def __init__(self, book: Book, layout: Layout, sheet: Sheet, drawings: Sequence[Drawing]) -> None:
+        self.book, self.layout, self.sheet = book, layout, sheet
+        spare = [_Found(d, book.part(d.part)) for d in drawings if d.kind == CHART and sheet.charts]
+        self.pairs: list[tuple[Chart, _Found]] = []
+        # A chart is known by its title, or else by its cells, or else by standing in for one that has gone.
+        for found in list(spare):
+            titled = [spec for spec in sheet.charts if spec.title.casefold() == found.title.casefold()]
+            if titled:
+                self.pairs.append((titled[0], found))
+                spare.remove(found)
+        for spec in self._missing():
+            spare.sort(key=lambda found: -self._likeness(spec, found))
+            self.pairs += [(spec, spare.pop(0))] if spare else []
+
+    def _missing(self) -> list[Chart]:
+        return [spec for spec in self.sheet.charts if not any(spec is own for own, _ in self.pairs)]
+
+    def _likeness(self, spec: Chart, found: _Found) -> int:
+        places = [self.layout.places[key] for _, key, _ in spec.series]
+        return sum(_is_place(_source(series, "val"), place) for series in found.series for place in places)
+
+    @property
+    def own(self) -> list[Drawing]:
+        return [found.drawing for _, found in self.pairs]
+
+    def _values(self, place: Place) -> list[Any]:
+        cells = (self.layout.find(place.cell(at)) for at in range(place.length))
+        return [cell and cell[0].values[cell[1]] for cell in cells]
+
+    def _stores_values(self) -> bool:
+        """A program that saves no values leaves each chart's old ones, and Excel then draws it afresh."""
+        return any(
+            isinstance(self.book.sheet(strip.sheet).at(strip.row, strip.column)[0], float)
+            for strip in self.layout.strips(Role.FORMULA)
+        )
+
+    def _false_point(self, data: Element, place: Place, is_figure: bool) -> str | None:
+        """A chart keeps a copy of its figures, which Protected View and previews draw."""
+        kept = {int(p.get("idx", 0)): p.findtext("{*}v") or "" for p in data.iterfind(".//{*}pt")}
+        if not kept or not self._stores_values():
+            return None
+        sheet, values = self.book.sheet(place.sheet), self._values(place)
+        # A false value in the cell itself has a finding of its own.
+        stored = [sheet.at(place.row + at, place.column)[0] for at in range(place.length)]
+        # Excel leaves hidden rows out.
+        visible = [at for at in range(place.length) if place.row + at not in sheet.hidden_rows]
+        false = [
+            [
+                f"keeps {describe(kept.get(n))} for {place.cell(at)}, which holds {describe(values[at])}"
+                for n, at in enumerate(positions)
+                if not any(
+                    _same_point(kept.get(n, ""), value, is_figure)
+                    for value in (values[at], values[at] if stored[at] is None else stored[at])
+                )
+            ]
+            for positions in (range(place.length), visible)
+        ]
+        if max(kept) >= place.length:
+            return f"keeps more points than the {place.length} in its cells"
+        return false[0][0] if all(false) else None
+
+    def _series_faults(self, spec: Chart, found: _Found) -> Iterator[str]:
+        if len(found.series) != len(spec.series):
+            yield f"has {len(found.series)} series, and should have {len(spec.series)}"
+        unused = list(found.series)
+        for name, key, colour in spec.series:
+            series = next((each for each in unused if _words(each.find("{*}tx")) == name), None)
+            if series is None:
+                yield f"no longer has a series named {name!r}"
+                return
+            unused.remove(series)
+            for tag, place in (
+                ("val", self.layout.places[key]),
+                ("cat", self.layout.places[spec.categories]),
+            ):
+                what = f"{'the figures' if tag == 'val' else 'the labels'} of {name!r}"
+                if not _is_place(source := _source(series, tag), place):
+                    cells = f"{place.cell()}:{str(place.cell(place.length - 1)).rpartition('!')[2]}"
+                    yield f"takes {what} from {source[:80] or 'a typed list'}, and not from {cells}"
+                for data in series.iterfind(f"{{*}}{tag}"):
+                    yield from filter(None, [self._false_point(data, place, tag == "val")])
+            if series.find("{*}tx//{*}f") is not None and not self._is_named(series, name):
+                yield f"takes the name {name!r} from a cell that holds something else"
+            if colour != "clear" and any(
+                series.find(f"{path}{{*}}spPr/{{*}}noFill") is not None for path in ("", "{*}dPt/")
+            ):
+                yield f"has bars of {name!r} that cannot be seen"
+
+    def _is_named(self, series: Element, name: str) -> bool:
+        """LibreOffice gives a series that has a typed name a reference that leads nowhere."""
+        area = area_of(_source(series, "tx"), "")
+        return area is None or self.book.sheet(area.sheet).at(area.rows.start, area.columns.start)[0] == name
+
+    def _label_faults(self, spec: Chart, found: _Found) -> Iterator[str]:
+        for label in found.root.iterfind(".//{*}dLbl/{*}tx"):
+            fields = [_words(field) for field in label.iterfind(".//{*}fld")]
+            if any(map(str.isdigit, _words(label))) and _words(label) not in fields:
+                yield f"has the label {_words(label)[:40]!r} typed on a bar"
+        if found.root.find(".//{*}datalabelsRange") is not None:
+            yield "labels its bars from other cells"
+        figures = [v for _, key, _ in spec.series for v in self._values(self.layout.places[key])]
+        ends = [pick([0.0, *(v for v in figures if isinstance(v, int | float))]) for pick in (min, max)]
+        setting = Setting(Measure.RATE if "%" in spec.number_format else Measure.DOLLARS, spec.number_format)
+        for path in (".//{*}valAx/{*}numFmt", ".//{*}dLbls//{*}numFmt"):
+            for code in (f.get("formatCode", "") for f in found.root.iterfind(path) if not _is_linked(f)):
+                faults = (judge(code, value, setting) for value in ends if code != spec.number_format)
+                yield from (f"has a number format that {f.does}" for f in faults if f and f.severity == ERROR)
+        for units in found.root.iterfind(".//{*}valAx/{*}dispUnits"):
+            if units.find("{*}dispUnitsLbl") is None:
+                yield "scales its axis, and does not say so"
+
+    def _doubts(self, spec: Chart, found: _Found) -> Iterator[str]:
+        if found.title != spec.title:
+            yield f"now has the title {found.title[:80]!r}"
+        axes = found.root.findall(".//{*}valAx")
+        if len(axes) > 1 or any(
+            axis.find(f"{{*}}scaling/{{*}}{setting}") is not None
+            for axis in axes
+            for setting in ("min", "max", "logBase", "orientation[@val='maxMin']")
+        ):
+            yield "has a changed scale, so its bars may not be in proportion"
+
+    def findings(self) -> Iterator[Finding]:
+        for spec, found in self.pairs:
+            cell, start = str(Cell(self.sheet.name, spec.row, spec.column)), f"The chart {spec.title!r}"
+            faults = [*self._series_faults(spec, found), *self._label_faults(spec, found)]
+            if any(link.kind == "chartUserShapes" for link in self.book.related(found.drawing.part).values()):
+                faults.append("has a shape or picture laid over it")
+            if faults:
+                yield Finding("chart-changed", ERROR, cell, f"{start} {faults[0]}. {_RESTORE}")
+            elif doubts := list(self._doubts(spec, found)):
+                yield Finding("chart-changed", WARNING, cell, f"{start} {' and '.join(doubts)}.")
+        for spec in self._missing():
+            cell = str(Cell(self.sheet.name, spec.row, spec.column))
+            yield Finding("chart-changed", WARNING, cell, f"The chart {spec.title!r} was removed or hidden.")
+
+
+def _is_linked(number_format: Element) -> bool:
+    """It then follows the cells, whose formats are checked."""
+    return number_format.get("sourceLinked") in ("1", "true")
