@@ -46,8 +46,8 @@ def status(
             approved.append(_approved(path))
         except InputError as error:
             unread += error.problems
-    issued = verified(ISSUED)
-    returned = verified(RETURNED, issued=filled(ISSUED))
+    issued = verified(ISSUED, previous=filled(APPROVED))
+    returned = verified(RETURNED, issued=filled(ISSUED), previous=filled(APPROVED))
     distributors, problems = standings(approved, issued, returned)
     strays = [Problem(str(path), _STRAY) for path in pricing_round.strays()]
     return RoundStatus(str(folder), distributors, [*problems, *unread, *strays])

@@ -1,0 +1,1 @@
+"""The page that `serve` opens: the commands, for people who do not use a terminal."""

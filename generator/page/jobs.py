@@ -1,0 +1,170 @@
+"""Runs each piece of work in a process of its own, so that no file can hang or end the server."""
+
+import multiprocessing
+import os
+import secrets
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Any
+
+from generator.errors import InputError, PricingError, Problem
+from generator.files.confinement import confine
+from generator.resources import SAMPLES, TEMPLATES
+
+# Seconds for one step: a model, where there are several.
+TIME_LIMIT = 300.0
+AT_ONCE = 3
+_TICK = 0.1
+
+
+@dataclass(frozen=True)
+class Desk:
+    """What a piece of work is given: an empty folder, and a way to say that another step is done."""
+
+    folder: Path
+    advance: Callable[[], object]
+
+
+Work = Callable[[Desk], Any]
+
+
+@dataclass
+class Job:
+    title: str
+    # The screen that it was started from.
+    section: str
+    steps: int | None = None
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    started: bool = False
+    steps_done: int = 0
+    outcome: Any = None
+    problems: list[Problem] = field(default_factory=list)
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    finished: threading.Event = field(default_factory=threading.Event)
+
+
+def _failure(message: str) -> list[Problem]:
+    return [Problem("", message)]
+
+
+def _end_tree(pid: int) -> None:
+    """With any processes that the work started."""
+    if sys.platform == "win32":
+        command = ["taskkill", "/F", "/T", "/PID", str(pid)]
+        subprocess.run(command, capture_output=True, check=False, creationflags=subprocess.CREATE_NO_WINDOW)
+    else:
+        os.killpg(pid, signal.SIGKILL)
+
+
+def _end_with(server: BaseProcess) -> None:
+    server.join()
+    _end_tree(os.getpid())
+
+
+def _in_child(work: Work, folder: Path, readable: list[Path], pipe: Connection) -> None:
+    if sys.platform != "win32":
+        os.setsid()
+    threading.Thread(target=_end_with, args=[multiprocessing.parent_process()], daemon=True).start()
+    confine([*readable, TEMPLATES, SAMPLES])
+    tempfile.tempdir = os.environ["TMPDIR"] = str(folder)
+    try:
+        pipe.send(("outcome", work(Desk(folder, lambda: pipe.send(("step", None))))))
+    except InputError as error:
+        pipe.send(("problems", error.problems))
+    except (PricingError, OSError) as error:
+        pipe.send(("problems", _failure(str(error))))
+    except MemoryError:
+        pipe.send(("problems", _failure("There is not enough memory. Close other programs, and try again.")))
+    except Exception as error:
+        pipe.send(
+            ("problems", _failure(f"aer-pricing failed ({error!r}). Please report it, with the files."))
+        )
+
+
+class Jobs:
+    def __init__(self, time_limit: float = TIME_LIMIT) -> None:
+        self.time_limit = time_limit
+        self._jobs: dict[str, Job] = {}
+        self._turns = threading.Semaphore(AT_ONCE)
+
+    def get(self, id: str) -> Job | None:
+        return self._jobs.get(id)
+
+    def start(self, job: Job, work: Work, folder: Path, readable: list[Path]) -> Job:
+        self._jobs[job.id] = job
+        threading.Thread(target=self._run, args=(job, work, folder, readable), daemon=True).start()
+        return job
+
+    def close(self) -> None:
+        jobs = list(self._jobs.values())
+        for job in jobs:
+            job.cancelled.set()
+        for job in jobs:
+            job.finished.wait()
+
+    def _run(self, job: Job, work: Work, folder: Path, readable: list[Path]) -> None:
+        try:
+            while not job.started and not job.cancelled.is_set():
+                job.started = self._turns.acquire(timeout=_TICK)
+            if job.started:
+                self._supervise(job, work, folder, readable)
+        except OSError as error:
+            job.problems = _failure(
+                f"The work could not start ({error}). Close other programs, and try again."
+            )
+        finally:
+            if job.outcome is None and not job.problems:
+                job.problems = _failure("The work was stopped before it finished.")
+            if job.started:
+                self._turns.release()
+            job.finished.set()
+
+    def _supervise(self, job: Job, work: Work, folder: Path, readable: list[Path]) -> None:
+        # Spawned as on Windows: threads do not survive a fork.
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe(duplex=False)
+        process = context.Process(target=_in_child, args=(work, folder, readable, theirs))
+        with ours:
+            with theirs:
+                process.start()
+            try:
+                self._listen(job, ours)
+            except (EOFError, BrokenPipeError):
+                job.problems = _failure(
+                    "The work ended early, perhaps for want of memory. Close other programs, or use a smaller"
+                    " file."
+                )
+            finally:
+                assert process.pid is not None
+                if job.outcome is None:
+                    with suppress(OSError):
+                        _end_tree(process.pid)
+                process.kill()
+                process.join()
+
+    def _listen(self, job: Job, pipe: Connection) -> None:
+        deadline = time.monotonic() + self.time_limit
+        while not job.cancelled.is_set():
+            if pipe.poll(_TICK):
+                kind, content = pipe.recv()
+                if kind != "step":
+                    setattr(job, kind, content)
+                    return
+                job.steps_done += 1
+                deadline = time.monotonic() + self.time_limit
+            elif time.monotonic() > deadline:
+                job.problems = _failure(
+                    f"The work was stopped at its time limit of {self.time_limit:g} seconds. Remove what is"
+                    " not an input, such as large sheets of workings, and try again."
+                )
+                return

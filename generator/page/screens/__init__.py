@@ -1,0 +1,1 @@
+"""The routes, a module for each job. A route only gathers files and starts work."""

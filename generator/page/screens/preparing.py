@@ -1,0 +1,93 @@
+"""The distributor's screens."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, render_template, request
+from werkzeug import Response
+
+from generator.errors import refusal
+from generator.page.jobs import Work
+from generator.page.screens.verifying import requested_models
+from generator.page.site import site
+from generator.page.uploads import needed_file, optional_file
+from generator.page.work import preparing, samples, verifying
+from generator.tables import MOST_ROWS
+
+routes = Blueprint("preparing", __name__, url_prefix="/prepare")
+
+
+def _start(title: str, work: Work) -> Response:
+    return site().start(title, "preparing", work)
+
+
+def _whole_number(field: str, most: int) -> int:
+    number = request.form.get(field, type=int)
+    if number is None or not 0 <= number <= most:
+        raise refusal(field.replace("_", " ").capitalize(), f"Give a whole number from 0 to {most:,}.")
+    return number
+
+
+def _rebuild(title: str, how: str, issued: Path | None, **options: Any) -> Response:
+    return _start(title, partial(preparing.rebuild, needed_file("model"), issued, how, options))
+
+
+@routes.get("")
+def start() -> str:
+    return render_template("app/prepare.html", section="preparing")
+
+
+@routes.post("")
+def check() -> Response:
+    models = requested_models()
+    return _start(f"Checking {models.paths[0].name}", partial(verifying.verify, models))
+
+
+@routes.post("/sample")
+def sample() -> Response:
+    return site().start(
+        "Making the sample and checking it", "preparing", samples.to_prepare, same_as="prepare"
+    )
+
+
+@routes.post("/solve")
+def solve() -> Response:
+    options = {name: _whole_number(name, 10) for name in ("decimals", "metering_decimals")}
+    return _start("Solving", partial(preparing.solve, needed_file("model"), optional_file("issued"), options))
+
+
+@routes.post("/statement")
+def statement() -> Response:
+    work = partial(preparing.statement, needed_file("model"), optional_file("issued"))
+    return _start("Writing the statement", work)
+
+
+@routes.post("/price-list")
+def price_list() -> Response:
+    work = partial(preparing.price_list, needed_file("model"), "gst" in request.form)
+    return _start("Writing the price list", work)
+
+
+@routes.post("/public")
+def publish() -> Response:
+    return _start("Building the public version", partial(preparing.publish, needed_file("model")))
+
+
+@routes.post("/repair")
+def repair() -> Response:
+    return _rebuild(
+        "Repairing the model", "repaired", optional_file("issued"), repair=True, onto=optional_file("onto")
+    )
+
+
+@routes.post("/larger")
+def enlarge() -> Response:
+    rows = _whole_number("spare_rows", MOST_ROWS)
+    return _rebuild("Building a larger model", "larger", optional_file("issued"), spare_rows=rows)
+
+
+@routes.post("/onto")
+def carry() -> Response:
+    reissue = needed_file("onto", "the model that the AER has issued again")
+    return _rebuild("Carrying your work over", "carried", reissue, onto=reissue, repair=True)

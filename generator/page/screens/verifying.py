@@ -1,0 +1,82 @@
+"""The auditor's screens."""
+
+from functools import partial
+from pathlib import Path
+
+from flask import Blueprint, render_template, request
+from werkzeug import Response
+
+from generator.page.site import site
+from generator.page.uploads import as_saved, files, needed_file, needed_files
+from generator.page.work import samples, verifying
+from generator.round.folder import APPROVED, ISSUED, Round
+from generator.wording import count
+
+routes = Blueprint("verifying", __name__)
+
+
+def _against(field: str, part: str, several: bool) -> Path | None:
+    """Of several models each must find its own match, so they are given the folder and not a file."""
+    given, folder = files(field), site().workspace.round
+    if given:
+        return given[0].parent if field in request.files and (several or given[1:]) else given[0]
+    if folder and request.form.get("use_round") and Round(folder).models(part):
+        return Round(folder).part(part)
+    return None
+
+
+def requested_models() -> verifying.Models:
+    paths = needed_files("model", "a model")
+    several = len(paths) > 1
+    issued, previous = _against("issued", ISSUED, several), _against("previous", APPROVED, several)
+    return verifying.Models(paths, issued, previous, files("version"))
+
+
+def _steps(models: verifying.Models) -> int | None:
+    return len(models.paths) if models.paths[1:] else None
+
+
+@routes.get("/verify")
+def start() -> str:
+    return render_template("app/verify.html", section="verifying")
+
+
+@routes.post("/verify")
+@routes.get("/verify/one", endpoint="one")
+def verify() -> Response:
+    models = requested_models()
+    title = f"Verifying {count(len(models.paths), 'model') if models.paths[1:] else models.paths[0].name}"
+    return site().start(title, "verifying", partial(verifying.verify, models), steps=_steps(models))
+
+
+@routes.post("/verify/sample")
+def sample() -> Response:
+    return site().start(
+        "Making the sample and verifying it", "verifying", samples.to_verify, same_as="verify"
+    )
+
+
+@routes.post("/verify/report")
+def report() -> Response:
+    models = requested_models()
+    work = partial(verifying.save_report, models)
+    return site().start("Writing the report", "verifying", work, steps=_steps(models))
+
+
+@routes.get("/trace")
+def trace() -> Response:
+    model, figure = needed_file("model"), request.args.get("figure", "").strip()
+    is_widened = "more" in request.args
+    work = partial(verifying.trace, model, figure, is_widened)
+    return site().start(f"Tracing {figure}", "", work, same_as=(as_saved(model), figure, is_widened))
+
+
+@routes.get("/compare")
+def start_comparing() -> str:
+    return render_template("app/compare.html", section="comparing")
+
+
+@routes.post("/compare")
+def compare() -> Response:
+    old, new = needed_file("old", "the earlier version"), needed_file("new", "the later version")
+    return site().start("Comparing the two versions", "comparing", partial(verifying.compare, old, new))

@@ -1,0 +1,58 @@
+"""`serve`: the page, until it is stopped."""
+
+import signal
+import sys
+import threading
+import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from generator.inputs.sources import PathLike
+from generator.page.desktop import open_window
+from generator.page.server import Server
+from generator.round.folder import Round
+
+# A closed terminal, or a request to end, must still remove the temporary folder.
+_ENDINGS = ("SIGTERM", "SIGHUP", "SIGBREAK")
+
+
+@contextmanager
+def _until_interrupted() -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, name) for name in _ENDINGS if is_main and hasattr(signal, name)]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _resolved(folder: PathLike | None) -> Path | None:
+    return None if folder is None else Round.at(folder).folder.resolve()
+
+
+def serve(folder: PathLike | None = None, *, port: int = 0, browser: bool = True) -> None:
+    """Serves the page on this computer, with the round in `folder` if one is given, and prints its address.
+
+    It returns on Ctrl+C, or the page's Stop button. It starts processes, so call it under
+    `if __name__ == "__main__":`.
+    """
+    with Server(_resolved(folder), port) as server, _until_interrupted():
+        print(server.address, flush=True)
+        print("Keep this address to yourself. To stop, press Ctrl+C, or Stop in the page.", file=sys.stderr)
+        if browser:
+            # Some browsers do not return until they are closed.
+            threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        # On Windows, Ctrl+C does not interrupt a wait that has no end.
+        while not server.site.stopped.wait(0.2):
+            pass
+
+
+def from_desktop() -> None:
+    """For a double click, where there is no console. A folder dropped on the program is the round."""
+    folder = Path(sys.argv[1]) if sys.argv[1:] else None
+    if not open_window(folder):
+        serve(folder)

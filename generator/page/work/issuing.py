@@ -1,0 +1,92 @@
+"""The work of AER staff: from tables, a report or last year's model, to a model to issue."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import generator
+from generator.page.jobs import Desk
+
+if TYPE_CHECKING:
+    from generator import Finding, Report
+    from generator.round.aer_figures import AerFigure
+    from generator.round.standing import RoundStatus
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What stays true of a draft while its figures are supplied."""
+
+    about: str
+    to_check: Sequence[str] = ()
+    findings: "Sequence[Finding]" = ()
+    # The keys of figures that last year's model leads one to expect.
+    expected: Sequence[str] = ()
+    # A sample's own figures for what it leaves owed, by key. A sample is never issued into the round.
+    hints: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Draft:
+    origin: Origin
+    tables: Path
+    archive: Path
+    report: "Report"
+    figures: "list[AerFigure]"
+    # The keys of figures that have been typed in.
+    supplied: frozenset[str]
+    template = "draft"
+
+
+@dataclass(frozen=True)
+class Issued:
+    report: "Report"
+    template = "issued"
+
+
+@dataclass(frozen=True)
+class RoundSeen:
+    status: "RoundStatus"
+    is_sample: bool = False
+    template = "round"
+
+
+def draft(
+    inputs: Path, origin: Origin, desk: Desk, *, figures: Mapping[str, str] | None = None, source: str = "",
+    cpi: Path | None = None, supplied: frozenset[str] = frozenset(),
+) -> Draft:  # fmt: skip
+    tables = desk.folder / "tables"
+    result = generator.supply(inputs, tables, figures or {}, source=source, cpi=cpi)
+    report = generator.generate(tables, desk.folder, prefill=True)
+    archive = shutil.make_archive(f"{Path(report.path).with_suffix('')}-tables", "zip", tables)
+    # What was doubtful in the files that were dropped is no longer in the tables to be seen.
+    if not supplied:
+        origin = replace(origin, findings=[*origin.findings, *result.findings])
+    return Draft(origin, tables, Path(archive), report, result.figures, supplied | set(figures or ()))
+
+
+def from_approved(model: Path, options: dict[str, Any], desk: Desk) -> Draft:
+    rolled = generator.roll_forward(model, desk.folder / "rolled", **options)
+    origin = Origin(f"Rolled forward from {model.name}.", rolled.to_check, expected=rolled.to_supply)
+    return draft(desk.folder / "rolled", origin, desk)
+
+
+def from_report(file: Path, options: dict[str, Any], desk: Desk) -> Draft:
+    imported = generator.import_tables(file, desk.folder / "imported", **options)
+    return draft(desk.folder / "imported", Origin(f"Read from {file.name}.", (), imported.findings), desk)
+
+
+def issue(model: Path, tables: Path, folder: Path, desk: Desk) -> Issued:
+    """In the place of this distributor's earlier issue, whatever its name, so that it is kept aside."""
+    from generator.folder_run.listing import spreadsheets_in
+    from generator.folder_run.shelf import Copy, Shelf
+
+    is_filled = folder.is_dir() and spreadsheets_in(folder)
+    earlier = Shelf(folder).matching(Copy(model, model.read_bytes()).who) if is_filled else []
+    return Issued(generator.generate(tables, earlier[-1].path if earlier else folder, prefill=True))
+
+
+def see_round(folder: Path, desk: Desk) -> RoundSeen:
+    return RoundSeen(generator.status(folder, progress=desk.advance, isolate=True))

@@ -1,0 +1,72 @@
+"""The distributor's work."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import generator
+from generator.page.jobs import Desk
+from generator.page.work.verifying import Download
+from generator.wording import count
+
+if TYPE_CHECKING:
+    from generator import Report, Solution
+
+
+@dataclass(frozen=True)
+class Solved:
+    solution: "Solution"
+    # The solved model's, where there are compliant prices.
+    report: "Report | None"
+    issued: Path | None
+    template = "solved"
+
+
+@dataclass(frozen=True)
+class Rebuilt:
+    # Repaired, larger or carried.
+    how: str
+    report: "Report"
+    issued: Path | None
+    # The AER's inputs were taken afresh from an issued model.
+    is_from_issued: bool
+    template = "rebuilt"
+
+
+def _beside(model: Path, desk: Desk, ending: str) -> Path:
+    return desk.folder / f"{model.stem}-{ending}"
+
+
+def solve(model: Path, issued: Path | None, options: dict[str, Any], desk: Desk) -> Solved:
+    solution = generator.solve(model, desk.folder / "tables", **options)
+    if not solution.solved:
+        return Solved(solution, None, issued)
+    return Solved(
+        solution, generator.generate(desk.folder / "tables", _beside(model, desk, "solved.xlsx")), issued
+    )
+
+
+def rebuild(model: Path, issued: Path | None, how: str, options: dict[str, Any], desk: Desk) -> Rebuilt:
+    report = generator.generate(model, _beside(model, desk, f"{how}.xlsx"), **options)
+    return Rebuilt(how, report, issued, options.get("onto") is not None)
+
+
+def statement(model: Path, issued: Path | None, desk: Desk) -> Download:
+    page = _beside(model, desk, "statement.html")
+    is_compliant = generator.statement(model, page, issued=issued).verdict == "compliant"
+    breach = "The model breaches, so the statement says that, and has no declaration."
+    return Download(page, ["It is a draft, to be read and signed." if is_compliant else breach])
+
+
+def price_list(model: Path, gst: bool, desk: Desk) -> Download:
+    output = _beside(model, desk, "price-list.xlsx")
+    generator.price_list(model, output, gst=gst)
+    return Download(output, ["It leaves out the tariffs that are marked confidential."])
+
+
+def publish(model: Path, desk: Desk) -> Download:
+    output = _beside(model, desk, "public.xlsx")
+    public = generator.publish(model, output)
+    warnings = [f.message for f in public.report.findings if f.code in ("single-customer", "possible-leak")]
+    withheld = f"It withholds {count(len(public.withheld), 'thing')}. Their list is itself confidential:"
+    return Download(output, [withheld], [public.withheld_path], warnings)

@@ -1,0 +1,114 @@
+"""Files for a first visit, made from the 2026-31 sample. The distributors and these changes are invented."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import generator
+from generator.commands.loading import load
+from generator.files.output import write_files
+from generator.inputs.export import table_files
+from generator.page.arranging.form import as_typed
+from generator.page.jobs import Desk
+from generator.page.work import issuing, verifying
+from generator.resources import SAMPLES
+from generator.round.aer_figures import aer_figures, with_figures
+from generator.round.folder import ISSUED, RETURNED
+from pricing_models.proposal import Proposal
+
+ROUND_STEPS = 16
+Change = Callable[[Proposal], Proposal]
+
+
+def _sample(distributor: str = "Example Networks") -> Proposal:
+    return with_figures(load(SAMPLES / "vic-2026-31").proposal, {"proposal/distributor": distributor})
+
+
+def _dearer(p: Proposal) -> Proposal:
+    """One household price is 8% higher, which breaches the revenue cap and the side constraint."""
+    rows = [
+        replace(row, duos=round((row.duos or 0) * 1.08, 4))
+        if (row.code, row.component) == ("A100", "anytime")
+        else row
+        for row in p.tariffs
+    ]
+    return replace(p, tariffs=rows)
+
+
+def _lower_forecast(p: Proposal) -> Proposal:
+    """Small businesses are forecast to use far less, which raises a query."""
+    rows = [
+        replace(
+            row, quantity=float(round((row.quantity or 0) * 0.8)), comment="Invented: several sites close"
+        )
+        if row.tariff_class == "Small business" and "kWh" in row.unit
+        else row
+        for row in p.tariffs
+    ]
+    return replace(p, tariffs=rows)
+
+
+def _dearer_still(p: Proposal) -> Proposal:
+    return _dearer(_dearer(_lower_forecast(p)))
+
+
+def _version(p: Proposal, number: int) -> Proposal:
+    return replace(
+        p, fields=[replace(f, value=float(number)) if f.name == "version" else f for f in p.fields]
+    )
+
+
+def _tables(p: Proposal, desk: Desk) -> Path:
+    folder = desk.folder / "sample"
+    write_files({folder / name: content for name, content in table_files(p).items()})
+    return folder
+
+
+def _model(p: Proposal, desk: Desk, part: str) -> Path:
+    report = generator.generate(_tables(p, desk), desk.folder / "round" / part, prefill=part == ISSUED)
+    desk.advance()
+    return Path(report.path)
+
+
+def _blanked(p: Proposal) -> tuple[Proposal, dict[str, str]]:
+    """Without the two figures that come last each year, and those figures."""
+    keys = (f"cpi/{p.determination.cpi_quarters(p.year)[1]}", f"annual/scs/x_factor/{p.label()}")
+    hints = {each.key: as_typed(each.value, each.unit) for each in aer_figures(p) if each.key in keys}
+    return with_figures(p, dict.fromkeys(keys)), hints
+
+
+def to_verify(desk: Desk) -> verifying.Verified:
+    p = _sample()
+    issued, first = _model(p, desk, ISSUED), _model(p, desk, RETURNED)
+    second = _model(_version(_dearer_still(p), 2), desk, RETURNED)
+    return verifying.verify(verifying.Models([second], issued, versions=[first]), desk)
+
+
+def to_prepare(desk: Desk) -> verifying.Verified:
+    p = _sample()
+    return verifying.verify(
+        verifying.Models([_model(_dearer(p), desk, RETURNED)], _model(p, desk, ISSUED)), desk
+    )
+
+
+def to_issue(desk: Desk) -> issuing.Draft:
+    p, hints = _blanked(_sample())
+    origin = issuing.Origin(
+        "From the sample, which is partly invented, with two figures left out.", hints=hints
+    )
+    return issuing.draft(_tables(p, desk), origin, desk)
+
+
+def to_see_a_round(desk: Desk) -> issuing.RoundSeen:
+    returns: dict[str, list[Change]] = {
+        "Example Networks": [_dearer, replace],
+        "Invented Energy": [_dearer],
+        "Sample Power": [_lower_forecast],
+    }
+    for name, changes in returns.items():
+        p = _sample(name)
+        _model(p, desk, ISSUED)
+        for number, change in enumerate(changes, 1):
+            _model(_version(change(p), number), desk, RETURNED)
+    _model(_blanked(_sample("Specimen Grid"))[0], desk, ISSUED)
+    return issuing.RoundSeen(generator.status(desk.folder / "round", progress=desk.advance), is_sample=True)

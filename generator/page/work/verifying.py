@@ -1,0 +1,97 @@
+"""The auditor's work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import generator
+from generator.page.jobs import Desk
+
+if TYPE_CHECKING:
+    from generator import Diff, Explanation, Report
+
+
+@dataclass(frozen=True)
+class Models:
+    """Models, and the files or folders that they are checked against."""
+
+    paths: Sequence[Path]
+    issued: Path | None = None
+    previous: Path | None = None
+    # Other versions that one might be compared with.
+    versions: Sequence[Path] = ()
+
+
+@dataclass(frozen=True)
+class Verified:
+    models: Models
+    reports: "list[Report]"
+
+    @property
+    def template(self) -> str:
+        return "models" if self.reports[1:] else "model"
+
+
+@dataclass(frozen=True)
+class Traced:
+    model: Path
+    explanation: "Explanation"
+    is_widened: bool
+    template = "trace"
+
+
+@dataclass(frozen=True)
+class Compared:
+    old: Path
+    new: Path
+    diff: "Diff"
+    template = "comparison"
+
+
+@dataclass(frozen=True)
+class Download:
+    """A file that is saved at once, with what else its reader should know or have."""
+
+    path: Path
+    remarks: Sequence[str] = ()
+    others: Sequence[Path] = ()
+    warnings: Sequence[str] = ()
+    template = "download"
+
+
+def _reports(models: Models, desk: Desk, page: Path | None = None) -> "list[Report]":
+    issued, previous = models.issued, models.previous
+    # A folder may hold no match. `verify` would refuse, where `verify_many` says so in its report.
+    if not models.paths[1:] and not any(path and path.is_dir() for path in (issued, previous)):
+        return [generator.verify(models.paths[0], issued=issued, previous=previous, report=page)]
+    return generator.verify_many(
+        models.paths, issued=issued, previous=previous, report=page, progress=desk.advance, isolate=True
+    )
+
+
+def _as_matched(models: Models, report: "Report") -> Models:
+    """With the files found in the folders. A superseded issue never takes the current one's place."""
+    if report.issued_path and not any(finding.code == "superseded-issue" for finding in report.findings):
+        models = replace(models, issued=Path(report.issued_path))
+    return replace(models, previous=Path(report.previous_path)) if report.previous_path else models
+
+
+def verify(models: Models, desk: Desk) -> Verified:
+    reports = _reports(models, desk)
+    return Verified(models if reports[1:] else _as_matched(models, reports[0]), reports)
+
+
+def save_report(models: Models, desk: Desk) -> Download:
+    name = "verification" if models.paths[1:] else models.paths[0].stem
+    page = desk.folder / f"{name}-report.html"
+    _reports(models, desk, page)
+    return Download(page, ["It is one file, which opens in any browser and prints."])
+
+
+def trace(model: Path, figure: str, is_widened: bool, desk: Desk) -> Traced:
+    return Traced(model, generator.explain(model, figure, rows=50 if is_widened else 3), is_widened)
+
+
+def compare(old: Path, new: Path, desk: Desk) -> Compared:
+    return Compared(old, new, generator.diff(old, new))

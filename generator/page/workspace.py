@@ -1,0 +1,87 @@
+"""The only places that the page reads and writes: its own temporary folder, and the round's."""
+
+import os
+import re
+import secrets
+import shutil
+import tempfile
+import unicodedata
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+
+from generator.errors import refusal
+from generator.files.confinement import is_within
+
+_LONGEST_STEM = 80
+_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\w|lpt\w) *(\.|$)")
+
+
+def stored_name(uploaded: str) -> str:
+    """What a browser called a file, as a plain name that Windows accepts. A table is known by its name."""
+    last = unicodedata.normalize("NFC", re.split(r"[/\\]", uploaded)[-1])
+    stem, dot, suffix = re.sub(r"[^\w .,()&'+-]+", "_", last).strip(" .").rpartition(".")
+    if not dot:
+        stem, suffix = suffix, ""
+    # A file system counts bytes.
+    stem = stem.encode()[:_LONGEST_STEM].decode(errors="ignore") or "unnamed"
+    name = f"{stem}{dot}{suffix[:10]}".rstrip(" ")
+    return f"_{name}" if _DEVICES.match(name) else name
+
+
+def store(folder: Path, uploaded: str, content: bytes) -> Path:
+    """Never over another file: a name that is taken gets a number."""
+    first = folder / stored_name(uploaded)
+    for number in count(1):
+        path = first.with_stem(f"{first.stem} ({number})") if number > 1 else first
+        try:
+            with path.open("xb") as stream:
+                stream.write(content)
+        except FileExistsError:
+            continue
+        break
+    return path
+
+
+class Workspace:
+    def __init__(self, round_folder: Path | None) -> None:
+        self.round = round_folder
+        self.root = Path(tempfile.mkdtemp(prefix="aer-pricing-")).resolve()
+        self._paths: dict[str, Path] = {}
+        self._references: dict[Path, str] = {}
+
+    def new_folder(self) -> Path:
+        folder = self.root / secrets.token_hex(8)
+        folder.mkdir()
+        return folder
+
+    def keep(self, uploads: Iterable[tuple[str, bytes]]) -> list[Path]:
+        """Stores files that were dropped together in a folder of their own."""
+        folder = self.new_folder()
+        return [store(folder, name, content) for name, content in uploads]
+
+    @property
+    def folders(self) -> list[Path]:
+        return [self.root, *([self.round] if self.round else [])]
+
+    def reference(self, path: str | Path) -> str:
+        """What the browser calls a file. It never sends a path."""
+        reference = self._references.setdefault(Path(path), secrets.token_hex(8))
+        self._paths[reference] = Path(path)
+        return reference
+
+    def path(self, reference: str) -> Path:
+        path = self._paths.get(reference)
+        if path is None or not is_within(path, self.folders) or not path.exists():
+            raise refusal("", "That file is no longer here. Drop it again.")
+        return path
+
+    def without_folders(self, text: str) -> str:
+        """People know their files by name, and not by where the page keeps them."""
+        separator = re.escape(os.sep)
+        own = rf"{re.escape(str(self.root))}{separator}\w+"
+        text = re.sub(own, "Your files", re.sub(rf"{own}{separator}", "", text))
+        return text.replace(f"{self.round}{os.sep}", "") if self.round else text
+
+    def remove(self) -> None:
+        shutil.rmtree(self.root, ignore_errors=True)
