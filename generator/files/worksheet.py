@@ -5,6 +5,7 @@ as the rest of verification. The standard parser is safe here because package.py
 any part that declares entities.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -13,8 +14,9 @@ from functools import cache
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, parse
 
+from openpyxl.formula.tokenizer import Token
 from openpyxl.formula.translate import Translator
-from openpyxl.utils import column_index_from_string
+from openpyxl.utils import column_index_from_string, get_column_letter
 from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
@@ -24,10 +26,18 @@ NS = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _VALUE, _FORMULA, _INLINE, _TEXT, _RUN, _DATA = (NS + tag for tag in ("v", "f", "is", "t", "r", "sheetData"))
 # More markup than this with no row completed is no spreadsheet.
 _MOST_PENDING = 400_000
+_TWO_ENDS = re.compile(r"((?:'[^']*'|[^'])+?):([\w.]+\(|(?:(?:'[^']*')+|[\w.]+)![^!]+)")
 
 
 class ErrorValue(str):
     """#REF!, #N/A and the like."""
+
+
+class RichText(str):
+    """Text of which part is raised, lowered or struck through. To a formula it is the plain text."""
+
+    # Each part, whether it is raised or lowered, and whether it is struck through.
+    runs: Sequence[tuple[str, bool, bool]] = ()
 
 
 class TooManyRows(Exception):
@@ -46,6 +56,10 @@ class Worksheet:
     # By column and then by row, both from 0.
     columns: dict[int, dict[int, Content]] = field(default_factory=lambda: defaultdict(dict))
     hidden_rows: list[int] = field(default_factory=list)
+    # In points, for each row that has its own.
+    heights: dict[int, float] = field(default_factory=dict)
+    # The range that each array formula or data table fills, by the address of the cell that holds it.
+    arrays: dict[str, str] = field(default_factory=dict)
     # Everything but the cells: column widths, merges, filters and so on.
     root: Element = field(default_factory=lambda: Element("worksheet"))
 
@@ -89,21 +103,49 @@ def _rows(stream: IO[bytes], sheet: Worksheet) -> Iterator[Element]:
         data.clear()
 
 
+def _translator(formula: str, address: str) -> Translator:
+    """openpyxl moves only the last reference of `A1:INDEX(` or `S!A1:S!B2`, so those are first cut in two."""
+    translator = Translator(formula, address)
+    tokens = translator.get_tokens()
+    for at, token in reversed(list(enumerate(tokens))):
+        is_range = token.subtype == Token.RANGE
+        if (is_range or token.type == Token.FUNC) and (ends := _TWO_ENDS.fullmatch(token.value)):
+            first = Token(ends[1], Token.OPERAND, Token.RANGE)
+            tokens[at : at + 1] = [first, Token(":", Token.OP_IN), Token(ends[2], token.type, token.subtype)]
+    return translator
+
+
 def _formula(element: Element, address: str, shared: dict[str, Translator]) -> str:
     text, kind = "=" + (element.text or ""), element.get("t")
     if kind == "shared":
         group = element.get("si", "")
         if element.text:
-            shared[group] = Translator(text, address)
+            shared[group] = _translator(text, address)
         elif group in shared:
             return str(shared[group].translate_formula(address))
     return text if kind in (None, "normal", "shared") else f"{{{text}}}"
 
 
+def _run(run: Element) -> tuple[str, bool, bool]:
+    script, strike = run.find(f"{NS}rPr/{NS}vertAlign"), run.find(f"{NS}rPr/{NS}strike")
+    return (
+        unescape(run.findtext(_TEXT) or ""),
+        script is not None and script.get("val") != "baseline",
+        strike is not None and strike.get("val") not in ("0", "false"),
+    )
+
+
 def _text(element: Element) -> str:
     """A string's plain text and formatted runs, without any phonetic guide."""
-    runs = element.findall(_TEXT) + element.findall(f"{_RUN}/{_TEXT}")
-    return str(unescape("".join(run.text or "" for run in runs)))
+    first, parts = element.findall(_TEXT), element.findall(_RUN)
+    texts = first + [text for part in parts for text in part.findall(_TEXT)]
+    text = str(unescape("".join(each.text or "" for each in texts)))
+    runs = list(map(_run, parts))
+    if not any(raised or struck for _, raised, struck in runs):
+        return text
+    rich = RichText(text)
+    rich.runs = [(unescape(each.text or ""), False, False) for each in first] + runs
+    return rich
 
 
 def read_strings(stream: IO[bytes]) -> list[str]:
@@ -130,7 +172,9 @@ def read_worksheet(
     columns, row, used_rows = sheet.columns, -1, 0
     for element in _rows(stream, sheet):
         row = int(element.get("r") or row + 2) - 1
-        if element.get("hidden") in ("1", "true") or float(element.get("ht") or 15) < 2:
+        if height := element.get("ht"):
+            sheet.heights[row] = float(height)
+        if element.get("hidden") in ("1", "true") or sheet.heights.get(row, 15) < 2:
             sheet.hidden_rows.append(row)
         column, digits, used = -1, str(row + 1), False
         for cell in element:
@@ -150,6 +194,10 @@ def read_worksheet(
                         value = ""
                 elif tag == _FORMULA:
                     formula = _formula(part, address or "A1", shared) if part.keys() else "=" + (text or "")
+                    if formula[0] == "{":
+                        sheet.arrays[address or f"{get_column_letter(column + 1)}{digits}"] = part.get(
+                            "ref", ""
+                        )
                 elif tag == _INLINE:
                     value = _text(part) or None
                 used = True
