@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from generator.findings import ERROR, WARNING, Finding, Query
 from generator.report.owed import owed_by_the_aer
 from generator.report.result import CheckResult, InputRun, Report, with_findings
-from generator.tables import TABLES
+from generator.tables import GROUPS
 from generator.wording import input_name, lines_of
 from generator.workbook.layout import Layout, Role
 from pricing_models.queries import Query as RaisedQuery
@@ -58,9 +58,8 @@ def _standing_findings(layout: Layout, with_needs: bool) -> Iterable[Finding]:
     """What holds of the inputs, whoever made the file."""
     for table, count in layout.overflow.items():
         if count:
-            group = TABLES[table].group
             message = (
-                f"The model has no lines for {count} of the {group and group[1]}. Rebuild it: `aer-pricing"
+                f"The model has no lines for {count} of the {GROUPS[table]}. Rebuild it: `aer-pricing"
                 " generate MODEL --spare-rows N`."
             )
             yield Finding(
