@@ -38,7 +38,7 @@ KINDS = {
     "closing-balance": Kind("Unders and overs", "The unders and overs account balances", "Balance"),
     "side-constraint": Kind("Side constraint", "Prices move by no more than the side constraint", "Movement"),
     "trial-tariff": Kind("Trial tariff", "Each trial tariff keeps within its share of revenue", "Share"),
-    "trial-total": Kind("Trial tariffs", "Trial tariffs together keep within their share", "Share"),
+    "trial-total": Kind("Trial total", "Trial tariffs together keep within their share", "Share"),
     "avoidable-cost": Kind(
         "Avoidable cost", "Each class's revenue covers its avoidable cost", "Revenue", "Avoidable cost", True
     ),
@@ -84,6 +84,8 @@ _ROWS = {
     "bills": "Typical bill", "classes": "Class",
 }  # fmt: skip
 _PRICE_RATIOS = ("/movement", "/limit", "/base_limit", "/permissible")
+# People are shown these as percentages, whatever the workbook calls them.
+_AS_A_RATIO = ", as a ratio"
 _YEAR = re.compile(r"\d{4}(-\d\d)?")
 _EXCEL_EPOCH, _LAST_DAY = date(1899, 12, 30), 2_958_465
 _MOST_PLACES = 10
@@ -190,8 +192,9 @@ def amount(value: object, unit: str | Measure = "", *, signed: bool = False, exa
         return (
             _signed(value, "$" + _decimals(value, 2, 6), signed) if exact else dollars(value, signed=signed)
         )
-    if measure is Measure.RATE:
-        return _signed(value, _decimals(value * 100, 2, 10 if exact else 4) + "%", signed)
+    if measure in (Measure.RATE, Measure.CHANGE):
+        digits = _decimals(value * 100, 2, 10 if exact else 4)
+        return _signed(value, f"{digits}%", signed or measure is Measure.CHANGE)
     if measure is Measure.PER_KWH:
         return _signed(value, _decimals(value * 100, 4, 10 if exact else 6) + " c/kWh", signed)
     if measure is Measure.DATE and not signed and 0 < value < _LAST_DAY:
@@ -209,7 +212,7 @@ def figure(value: object, unit: str, key: str = "") -> str:
 
 
 def change(value: float | None, unit: str) -> str:
-    if value is not None and unit in (Measure.RATE.value, Measure.RATIO.value):
+    if value is not None and unit in (Measure.RATE.value, Measure.CHANGE.value, Measure.RATIO.value):
         return amount(value, Measure.RATE, signed=True).replace("%", " points")
     return "" if value is None else amount(value, unit, signed=True)
 
@@ -237,9 +240,13 @@ def subject_name(subject: str, under: Under = None) -> str:
     return f"{_ROWS[scope]} {name}" if scope in _ROWS else name
 
 
+def check_subject(code: str, subject: str, under: Under = None) -> str:
+    return "All trial tariffs" if code == "trial-total" else subject_name(subject, under)
+
+
 def check_name(code: str, subject: str, under: Under = None) -> str:
     """Side constraint: Residential"""
-    return f"{kind(code).name}: {subject_name(subject, under)}"
+    return f"{kind(code).name}: {check_subject(code, subject, under)}"
 
 
 def headroom(value: float | None, unit: str) -> str:
@@ -280,7 +287,11 @@ def check_figures(check: Checked) -> Figures:
 def check_line(check: Checked, under: Under = None) -> str:
     """Residential, +5.29%, limit +8.48%"""
     words, (figure, limit, _) = kind(check.code), check_figures(check)
-    parts = [subject_name(check.subject, under), figure, limit and f"{words.limit.lower()} {limit}"]
+    parts = [
+        check_subject(check.code, check.subject, under),
+        figure,
+        limit and f"{words.limit.lower()} {limit}",
+    ]
     if check.status == BREACH and check.headroom is not None:
         way = (
             "short" if words.is_floor else {"daily-rate": "out", "assignment-notice": "late"}.get(check.code)
@@ -385,6 +396,7 @@ def input_name(key: str, under: Under = None) -> str:
 
 def line_name(label: str, under: Under = None) -> str:
     """The label of a cell in a table, with its row's key as a name."""
+    label = label.replace(_AS_A_RATIO, "")
     title, colon, row = label.partition(": ")
     return title + colon + input_name(row, under) if "/" in row and row.split("/")[0] in TABLES else label
 
@@ -399,9 +411,16 @@ def figure_name(key: str, label: str = "", under: Under = None) -> str:
     elif scope in _ACCOUNTS:
         whose = account_name(scope, under)
     else:
-        titles = _ROWS | {"bridge": "Change in allowed revenue", "trial": "Trial tariff", "dmis": "DMIS"}
+        titles = _ROWS | {
+            "bridge": "Change in allowed revenue",
+            "trial": "Trial tariff",
+            "dmis": "DMIS",
+            "indicative": "Tariff",
+        }
         whose = f"{titles.get(scope, _capital(scope))} {'/'.join(rest)}".strip()
-    return ", ".join([": ".join(filter(None, [whose, label or _spelled(last)])), *years])
+    return ", ".join(
+        [": ".join(filter(None, [whose, label.replace(_AS_A_RATIO, "") or _spelled(last)])), *years]
+    )
 
 
 def labels(layout: "Layout", keys: Collection[str]) -> dict[str, Label]:

@@ -62,7 +62,7 @@ def against_indicative(p: Proposal, r: Results) -> list[AgainstIndicative]:
             price,
             row.indicative,
             difference,
-            round(abs(difference) - p.number("indicative_threshold"), 10) > 0,
+            abs(difference) > p.number("indicative_threshold"),
             row.comment,
             fold(row.code) in withheld,
         )
@@ -96,6 +96,8 @@ def not_made(report: Report, p: Proposal, r: Results) -> Iterator[NotMade]:
         )
         yield NotMade("Trial tariffs' shares of revenue", "6.18.1C(a)", reason)
     yield from _cost_tests(report, rows)
+    # A trial tariff need not be in the indicative schedule.
+    rows = [row for row in rows if not row.is_trial]
     if lacking := sum(row.indicative is None for row in rows):
         some = f" for {lacking:,} of {count(len(rows), 'component')}" * (lacking < len(rows))
         yield NotMade(

@@ -67,7 +67,7 @@ def show_explanation(node: "Explanation", lead: str = "", indent: str = "") -> N
     details = "; ".join(
         filter(None, [node.cell, node.owner and f"{_OWNERS[node.owner]} input", node.clause, node.note])
     )
-    unit, rule = getattr(node, "unit", ""), getattr(node, "rule", "")
+    unit, rule = node.unit, node.rule
     shown = (
         amount(node.value, unit, exact=True)
         if node.owner

@@ -79,6 +79,7 @@ def test_every_key_of_a_model_has_a_name_that_is_no_key(sample):
     assert [name for name, _ in labels.values() if "_" in name.rpartition(":")[2] or "scs" in name] == []
     assert labels["scs/tar"] == ("Distribution: Total annual revenue", "$")
     assert labels["side/scs/Residential/limit"].name.startswith("Side constraint, Residential: Limit")
+    assert sample.labels == {key: labels[key] for key in sample.values}
 
 
 def test_sizes_and_counts():

@@ -194,3 +194,43 @@ def test_a_statement_says_which_of_the_rules_tests_were_not_made(cases, tmp_path
         "No indicative price was given.",
     ):
         assert in_order(text, "that were not made", reason)
+
+
+def test_a_statement_shows_revenue_by_class_and_prices_against_their_indicative_ones(tmp_path):
+    tables = Tables.sample()
+    tables["classes"] = [row for row in tables["classes"] if row["class"] != "Small business"]
+    anytime = tables.tariff("A100", "anytime")
+    anytime.update(indicative=8, comment="Transmission charges rose.")
+    tables.tariff("A100", "standing")["indicative"] = ""
+    text, _ = pages(tables.generate(tmp_path).path, tmp_path)
+
+    def revenue(price, quantity):
+        rows = [row for row in tables["tariffs"] if row["class"] == "Small business"]
+        return sum(float(r[price]) * float(r[quantity]) / (100 if r["unit"][0] == "c" else 1) for r in rows)
+
+    was, now = revenue("prior_duos", "prior_quantity"), revenue("duos", "quantity")
+    held = now / revenue("prior_duos", "quantity") - 1
+    assert (
+        f"Small business ${was:,.2f} ${now:,.2f} ${now - was:,.2f} {now / was - 1:+.2%} {held:+.2%}" in text
+    )
+    price = sum(float(anytime[part]) for part in ("duos", "dppc", "jsa"))
+    assert f"A100 anytime c/kWh {price:.4f} 8.0000 {price / 8 - 1:+.2%} Transmission charges rose." in text
+    assert (
+        "1 differs by more than 10.00%" in text and "No avoidable cost was given for Small business." in text
+    )
+    assert "No indicative price was given for" in text and not re.search("marked as a trial|SS01", text)
+
+
+def test_a_derived_determination_says_so_wherever_it_is_named(tmp_path):
+    inputs, model = tmp_path / "inputs", tmp_path / "m.xlsx"
+    texts = [
+        printed("init", inputs, "--determination", "vic-2021-26"),
+        printed("init", "--help"),
+        printed("generate", inputs, "-o", model),
+        printed("generate", inputs, "--prefill", "-o", tmp_path / "issued.xlsx"),
+        printed("verify", model),
+        printed("verify", model, "--json"),
+        printed("verify", tmp_path / "m.xlsx", tmp_path / "issued.xlsx", "--jobs", 1, status=1),
+        *pages(model, tmp_path),
+    ]
+    assert [text for text in texts if not re.search(r"derived\s+from", text)] == []
