@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from generator.commands.generate import safe_name
-from generator.commands.loading import sound_model
+from generator.commands.loading import sound, sound_model
+from generator.commands.verify import verification_of
 from generator.documents.notice import notice_page
 from generator.documents.quote import quote_page
 from generator.documents.statement import statement_page
@@ -14,7 +15,6 @@ from generator.inputs.parse import day_of
 from generator.inputs.sources import PathLike
 from generator.report import Report
 from generator.speed import without_collection
-from generator.verification.verifier import open_model
 from generator.wording import dollars
 from pricing_models.missing import is_missing
 from pricing_models.results import BREACH
@@ -35,9 +35,7 @@ def statement(
     """
     path, target, own = Path(model), Path(output), _template(template)
     check_output(target, [path, *filter(None, [own])], ".html")
-    report, found = sound_model(
-        path, "the basis of a statement", issued=None if issued is None else open_model(Path(issued))
-    )
+    report, found = sound(verification_of(path, issued), "the basis of a statement")
     write_files({target: statement_page(report, found.layout.proposal, own, found.layout)})
     return report
 

@@ -87,6 +87,11 @@ def test_a_return_on_a_superseded_issue_is_told_exactly_that(reissued, sample):
         assert "model-issue-1.xlsx" in report.findings[0].message and "--onto" in report.findings[0].message
 
 
+def test_a_statement_is_not_made_on_a_superseded_issue(reissued, sample, tmp_path):
+    with pytest.raises(generator.InputError, match="made from a superseded issue"):
+        generator.statement(sample.path, tmp_path / "s.html", issued=reissued[0].path)
+
+
 def test_a_superseded_issue_excuses_nothing_else(reissued, sample, tmp_path):
     model = fill(sample, tmp_path / "m.xlsx", {"cpi/Dec 2026": 105})
     report = generator.verify(model, issued=reissued[0].path)

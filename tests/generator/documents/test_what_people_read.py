@@ -72,7 +72,7 @@ def test_diff_solve_and_explain_give_names_dollars_and_percentages(cases, tmp_pa
     assert "+5.2885% +8.9736%" in changes
     solved = printed("solve", cases["breaches"], "-o", tmp_path)
     assert "Metering M3: Price 92.06 90.24 -1.98%" in " ".join(solved.split())
-    traced = printed("explain", cases["honest"], "side/scs/Residential/movement")
+    traced = printed("explain", cases["honest"], "scs/revenue")
     assert "Tariff A100 anytime: DUoS price = 7.3902" in traced
     assert not re.search(KEY_OR_RATIO, changes + solved)
 
