@@ -1,0 +1,75 @@
+"""Everything that one of the AER's workbooks publishes."""
+
+import re
+from dataclasses import dataclass, field
+
+from generator.aer_reports.proposal_reader import read_proposal_report
+from generator.aer_reports.proposal_report import ProposalReport
+from generator.aer_reports.schedule import Schedules, read_schedules
+from generator.aer_reports.sheets import PROPOSAL, SCHEDULE, STAKEHOLDER, YEAR, Sheet, plain, year_in
+from generator.aer_reports.stakeholder_report import StakeholderReport, read_stakeholder_report
+from generator.errors import refusal
+from generator.files.book import Book
+from generator.findings import ERROR, Finding
+
+MILLION = 1e6
+S_FACTOR = (
+    "The S factor is not 0. The formulae are derived from reports in which it is 0, so its place in them is"
+    " not known."
+)
+_TITLE = rf"aer pricing model - .+ {YEAR}|.{{1,60}} {YEAR} pricing"
+
+
+@dataclass
+class Published:
+    distributor: str
+    year: int
+    # Where the title that gives those two stands.
+    title_cell: str
+    sheets: dict[str, Sheet]
+    findings: list[Finding]
+    schedules: Schedules = field(default_factory=Schedules)
+    proposal: ProposalReport | None = None
+    stakeholder: StakeholderReport = field(default_factory=StakeholderReport)
+
+
+def _titled(sheets: dict[str, Sheet], findings: list[Finding]) -> Published | None:
+    published = None
+    for sheet in sheets.values():
+        if place := sheet.first(_TITLE):
+            title = sheet.text(*place)
+            name = re.sub(r"(?i)^aer pricing model . | 20\d\d.*$", "", title)
+            year = year_in(title) or 0
+            published = published or Published(name, year, sheet.cell(*place), sheets, findings)
+            if (plain(name), year) != (plain(published.distributor), published.year):
+                sheet.fault(
+                    place, f"This sheet is for another distributor or year than {published.title_cell}."
+                )
+    schedule = sheets.get(SCHEDULE)
+    if published is None and schedule and (place := schedule.first(rf"tariff schedule \d+\b.*{YEAR}.*")):
+        return Published("", year_in(schedule.text(*place)) or 0, schedule.cell(*place), sheets, findings)
+    return published
+
+
+def read_report(book: Book) -> Published:
+    """What cannot be read is among the findings, as `bad-input`."""
+    findings: list[Finding] = []
+    opened = {title: Sheet(book, title, findings) for title in (PROPOSAL, SCHEDULE, STAKEHOLDER)}
+    sheets = {title: sheet for title, sheet in opened.items() if sheet.rows}
+    published = _titled(sheets, findings)
+    if published is None:
+        raise refusal(
+            book.name,
+            "The sheets are named as in the AER's reports, but none has a title that gives the distributor"
+            " and the year, such as 'AER pricing model - Jemena 2024–25'. Get the AER's own copy.",
+        )
+    if SCHEDULE in sheets:
+        published.schedules = read_schedules(sheets[SCHEDULE], published.year)
+    if STAKEHOLDER in sheets:
+        published.stakeholder = read_stakeholder_report(sheets[STAKEHOLDER])
+    if PROPOSAL in sheets:
+        report = published.proposal = read_proposal_report(sheets[PROPOSAL], published.year)
+        for s in report.s_factors:
+            findings.append(Finding("bad-input", ERROR, s.cell, S_FACTOR))
+            report.doubtful.add(s.table)
+    return published
