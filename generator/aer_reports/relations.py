@@ -1,0 +1,266 @@
+"""Each published figure that follows from others, and how. A rule takes the figures next to it in the chain,
+as published, so that a changed figure upsets only the relations in which it stands."""
+
+from collections.abc import Callable, Iterator, Sequence
+from statistics import linear_regression
+from typing import NamedTuple
+
+from generator.aer_reports.proposal_report import CAPPED, ByClass, ProposalReport
+from generator.aer_reports.reading import Published
+from generator.aer_reports.schedule import PARTS, TOTAL, Schedules
+from generator.aer_reports.sheets import MILLIONS, NIL, Figure
+from generator.aer_reports.stakeholder_report import GROUPS, StakeholderReport
+from generator.aer_reports.wacc import wacc_of
+from pricing_models.determination import SIDE_THRESHOLD
+from pricing_models.missing import is_missing, ratio
+from pricing_models.revenue_cap import balancing_adjustment, escalate, half_year
+from pricing_models.side_constraint import increment, permissible_percentage
+
+# A cent, in $m. Other figures are held to nine places, and large ones to twelve digits.
+_CENT, _OTHERWISE, _RELATIVE = 1e-8, 1e-9, 1e-12
+
+
+class Relation(NamedTuple):
+    target: Figure
+    words: str
+    rule: Callable[..., float]
+    sources: Sequence[Figure]
+    # False for what has held in every report seen, but need not.
+    firm: bool = True
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [figure for figure in (self.target, *self.sources) if figure.cell]
+
+    @property
+    def can_be_tested(self) -> bool:
+        return bool(self.target.cell) and not any(is_missing(f.value) for f in (self.target, *self.sources))
+
+    @property
+    def recomputed(self) -> float:
+        return self.rule(*(source.value for source in self.sources))
+
+    @property
+    def holds(self) -> bool:
+        tolerance = _CENT if self.target.unit == MILLIONS else _OTHERWISE
+        return abs(self.recomputed - self.target.value) <= max(tolerance, _RELATIVE * abs(self.target.value))
+
+
+def _same(target: Figure, source: Figure) -> Relation:
+    return Relation(target, "the same figure elsewhere", lambda value: value, [source])
+
+
+def _sum(target: Figure, words: str, plus: Sequence[Figure], minus: Sequence[Figure] = ()) -> Relation:
+    return Relation(target, words, lambda *v: sum(v[: len(plus)]) - sum(v[len(plus) :]), [*plus, *minus])
+
+
+def _over(numerator: float, denominator: float) -> float:
+    """The reports show 0 for a share of nothing."""
+    return numerator / denominator if denominator else 0.0
+
+
+def _change(target: Figure, before: Figure, after: Figure) -> Relation:
+    return Relation(target, "new ÷ old − 1", lambda old, new: _over(new - old, old), [before, after])
+
+
+def _prices(schedules: Schedules) -> Iterator[Relation]:
+    for tariff in (*schedules.tariffs, *(offer for offer, _ in schedules.repeats)):
+        for charge, blocks in tariff.prices.items():
+            parts = [tariff.price(charge, part) for part in PARTS]
+            if blocks.keys() != {TOTAL}:
+                yield _sum(tariff.price(charge, TOTAL), "DUoS + DPPC + JSA", parts)
+    for offer, tariff in schedules.repeats:
+        for charge in offer.prices | tariff.prices:
+            for block in offer.rows.keys() & tariff.rows.keys():
+                repeat, price = offer.price(charge, block), tariff.price(charge, block)
+                yield _same(repeat, price) if repeat.cell else _same(price, NIL)
+
+
+def _build_up(report: ProposalReport, id: str, t: int, *, first_year: bool) -> Iterator[Relation]:
+    account = report.accounts[id]
+    lines, now = account.build_up, account.of(t)
+    if id not in CAPPED:
+        yield _sum(lines["expenditure"], "the sum of the payments", account.payments)
+        yield _same(lines["adjustments"], now["balancing"])
+        yield _sum(lines["tar"], "expenditure + b", [lines["expenditure"], lines["adjustments"]])
+        yield _same(now["allowed"], lines["expenditure"])
+        return
+    if not first_year:
+        sources = [lines["prior_aar"], lines["cpi"], lines["x"]]
+        yield Relation(lines["aar"], "last year's AAR × (1 + ΔCPI) × (1 − X)", escalate, sources)
+    terms = [lines["aar"], lines.get("incentives", NIL), lines["adjustments"], lines["pass_through"]]
+    yield _sum(lines["tar"], "AAR + I + B + C" if id == "scs" else "AAR + B + C", terms)
+    yield _sum(now["allowed"], "TAR − b", [lines["tar"]], [now["balancing"]])
+    if id == "metering" and account.is_used:
+        yield _same(lines["cpi"], report.accounts["scs"].build_up["cpi"])
+
+
+def _account(report: ProposalReport, id: str, year: int, t: int) -> Iterator[Relation]:
+    account, wacc = report.accounts[id], wacc_of(report, id, year)
+    row, rate = account.of(year), [wacc.interest, wacc.principal]
+    earned = [row["charges"], row["cross_boundary"], row["deliberate_under_recovery"]]
+    yield _sum(row["total_revenue"], "the revenue lines less unpaid charges", earned, [row["rolr_unpaid"]])
+    yield _sum(row["recovery"], "total revenue − allowed", [row["total_revenue"]], [row["allowed"]])
+    yield _sum(row["net_recovery"], "recovery − b", [row["recovery"]], [row["balancing"]])
+    yield _same(row["posted"], row["recovery"])
+    yield _same(row["opening"], account.of(year - 1)["closing"])
+    if wacc.interest != row["interest_on_opening"]:
+        yield Relation(
+            row["interest_on_opening"], "opening balance × WACC",
+            lambda opening, *shown: opening * wacc.rule(*shown), [row["opening"], *rate],
+        )  # fmt: skip
+    if wacc.interest != row["interest_on_recovery"]:
+        yield Relation(
+            row["interest_on_recovery"], "recovery × (√(1 + WACC) − 1)",
+            lambda recovery, *shown: recovery * (half_year(wacc.rule(*shown)) - 1), [row["posted"], *rate],
+        )  # fmt: skip
+    moves = [row[name] for name in ("opening", "interest_on_opening", "posted", "interest_on_recovery")]
+    yield _sum(row["closing"], "opening balance + recovery + interest on both", moves)
+    if year == t:
+        yield Relation(
+            row["balancing"], "− opening balance × √(1 + WACC)",
+            lambda opening, *shown: balancing_adjustment(opening, wacc.rule(*shown)), [row["opening"], *rate],
+        )  # fmt: skip
+    if id != "scs":
+        usual = wacc_of(report, "scs", year)
+        yield Relation(
+            row["interest_on_opening"], "opening balance × distribution's WACC",
+            lambda opening, *shown: opening * usual.rule(*shown),
+            [row["opening"], usual.interest, usual.principal], firm=False,
+        )  # fmt: skip
+
+
+def _totals(table: ByClass, *columns: str) -> Iterator[Relation]:
+    for column in columns:
+        yield _sum(
+            table.total[column], "the sum of the classes", [row[column] for row in table.rows.values()]
+        )
+
+
+def _classes(report: ProposalReport, t: int) -> Iterator[Relation]:
+    revenues, side = report.revenues, report.side
+    for row in (*revenues.rows.values(), revenues.total):
+        yield _change(row["change"], row["prior"], row["revenue"])
+        yield _same(row["again"], row["revenue"])
+        yield _change(row["movement"], row["held"], row["again"])
+    yield from _totals(revenues, "prior", "revenue", "held")
+    for name, row in side.rows.items():
+        yield from (_same(row[column], revenues.of(name)[column]) for column in ("held", "revenue"))
+    yield from (
+        _change(row["movement"], row["held"], row["revenue"]) for row in (*side.rows.values(), side.total)
+    )
+    yield from _totals(side, "held", "revenue")
+    for year, total in report.trial_totals.items():
+        yield _sum(total, "the sum of the trials", [trial.shares[year] for trial in report.trials])
+        if year >= t - 1:
+            row = report.accounts["scs"].of(year)
+            # Last year's revenue may be an estimate of its own, and not price × quantity.
+            yield Relation(
+                row["charges"], "the classes' revenue + the trials' share × allowed revenue",
+                lambda classes, share, allowed: classes + share * allowed,
+                [revenues.total["revenue" if year == t else "prior"], total, row["allowed"]], firm=year == t,
+            )  # fmt: skip
+
+
+def _bounds(report: ProposalReport, stakeholder: StakeholderReport, t: int) -> Iterator[Relation]:
+    pairs = [
+        (row["revenue"], report.revenues.of(name)["revenue"]) for name, row in report.bounds.rows.items()
+    ]
+    if not report.bounds_are_per_kwh:
+        yield from (_same(*pair) for pair in pairs)
+        return
+    # $m ÷ $/kWh is GWh.
+    energy = Relation(
+        stakeholder.of("total/energy", t), "the sum of each class's revenue ÷ its revenue per kWh",
+        lambda *v: sum(map(_over, v[1::2], v[::2])), [figure for pair in pairs for figure in pair],
+    )  # fmt: skip
+    if energy.can_be_tested:
+        # Far from the total, the figures are in some other unit again.
+        yield energy._replace(firm=0.1 < ratio(energy.recomputed, energy.target.value) < 10)
+
+
+def _limit(report: ProposalReport, stakeholder: StakeholderReport, t: int) -> Iterator[Relation]:
+    factors, held, account = report.factors, report.side.total["held"], report.accounts["scs"]
+    lines, last = account.build_up, account.of(t - 1)
+    yield _same(factors["cpi"], lines["cpi"])
+    if factors["x"].value > 0:
+        yield _same(factors["x"], lines["x"])
+    else:
+        yield Relation(factors["x"], "X, or 0 where X is above 0", lambda x: min(x, 0.0), [lines["x"]])
+    for name in ("incentives", "pass_through"):
+        sources = [lines[name], stakeholder.of(f"scs/{name}", t - 1), held]
+        yield Relation(factors[name], "its change ÷ revenue at last year's prices", increment, sources)
+    # Last year's B is not shown. It is what is left of last year's TAR.
+    yield Relation(
+        factors["adjustments"], "Δ(I + B + C) ÷ revenue at last year's prices, less the I and C factors",
+        lambda tar, aar, allowed, b, old, scr, i, c: increment(tar - aar, allowed + b - old, scr) - i - c,
+        [lines["tar"], lines["aar"], last["allowed"], last["balancing"], lines["prior_aar"], held,
+         factors["incentives"], factors["pass_through"]],
+    )  # fmt: skip
+    yield Relation(factors["threshold"], "the Rules' 2%", lambda: float(SIDE_THRESHOLD.default or 0), [])
+    yield Relation(
+        factors["limit"], "(1 + ΔCPI) × (1 − X) × (1 + 2%) − 1 + the I, C and B factors",
+        lambda cpi, x, threshold, *added: permissible_percentage(cpi, x, threshold) - 1 + sum(added),
+        [factors[name] for name in ("cpi", "x", "threshold", "incentives", "pass_through", "adjustments")],
+    )  # fmt: skip
+
+
+def _history(report: ProposalReport, stakeholder: StakeholderReport, t: int) -> Iterator[Relation]:
+    of, lines = stakeholder.of, report.accounts["scs"].build_up
+    yield _same(of("scs/aar", t - 1), lines["prior_aar"])
+    yield from (_same(of(f"scs/{name}", t), lines[name]) for name in ("aar", "incentives", "pass_through"))
+    for id in ("scs", "dppc", "jsa"):
+        for year, row in report.accounts[id].years.items():
+            yield _same(of(f"{id}/balancing", year), row["balancing"])
+            if id == "scs":
+                yield _sum(of("scs/tar", year), "allowed revenue + b", [row["allowed"], row["balancing"]])
+            else:
+                yield _same(of(f"{id}/allowed", year), row["allowed"])
+
+
+def _trend(*values: float) -> float:
+    return _over(linear_regression(range(len(values)), values).slope, values[0])
+
+
+def _trends(stakeholder: StakeholderReport) -> Iterator[Relation]:
+    series = stakeholder.series
+
+    def across(name: str, words: str, rule: Callable[..., float], *sources: str) -> Iterator[Relation]:
+        if {name, *sources} <= series.keys():
+            for target, *figures in zip(*(series[key].figures for key in (name, *sources)), strict=True):
+                yield Relation(target, words, rule, figures)
+
+    def total(*values: float) -> float:
+        return sum(values)
+
+    for line in series.values():
+        yield _change(line.movement, *line.figures[-2:])
+        yield Relation(line.trend, "the slope of the years ÷ the first", _trend, line.figures)
+    for id in ("dppc", "jsa"):
+        yield from across(f"{id}/tar", "costs + the true-up", total, f"{id}/allowed", f"{id}/balancing")
+    yield from across("network", "distribution + DPPC + JSA", total, "scs/tar", "dppc/tar", "jsa/tar")
+    for name in ("energy", "customers"):
+        yield from across(f"total/{name}", "the sum of the groups", total, *(f"{g}/{name}" for g in GROUPS))
+    for group in (*GROUPS, "total"):
+        yield from across(
+            f"{group}/average", "consumption ÷ customers", lambda gwh, customers: _over(gwh * 1e6, customers),
+            f"{group}/energy", f"{group}/customers",
+        )  # fmt: skip
+    for bill in stakeholder.bills:
+        yield _sum(bill.dollars, "new − old", [bill.now], [bill.prior])
+        yield _change(bill.change, bill.prior, bill.now)
+
+
+def relations(published: Published, *, first_year: bool, same_limit: bool) -> list[Relation]:
+    """`same_limit` says that the determination's side constraint is the one that the reports show."""
+    report, stakeholder, t = published.proposal, published.stakeholder, published.year
+    found: list[Relation] = []
+    if report:
+        for id, account in report.accounts.items():
+            found += _build_up(report, id, t, first_year=first_year)
+            found += (relation for year in account.years for relation in _account(report, id, year, t))
+        found += (*_classes(report, t), *_bounds(report, stakeholder, t), *_history(report, stakeholder, t))
+        found += _limit(report, stakeholder, t) if same_limit and not first_year else ()
+        found = [r._replace(firm=False) if r.target.table in report.doubtful else r for r in found]
+    found += (*_trends(stakeholder), *_prices(published.schedules))
+    return [relation for relation in found if relation.can_be_tested]
