@@ -14,6 +14,8 @@ from generator.workbook.layout import Cell
 from generator.workbook.shape import Shape, Size
 from pricing_models.proposal import Proposal
 from pricing_models.rows import first_of_each
+from pricing_models.side_constraint import class_names
+from pricing_models.trial_tariffs import trial_codes
 
 _UNPLACED = {
     "annual": "This line was added, and is of no item that can have several lines. Give it the Account and"
@@ -91,8 +93,11 @@ class Reading:
             tables[table] = _holding(tables[table], len(grown[table]))
             if group := TABLES[table].group:
                 attribute = TABLES[table].column(group[0]).attribute
-                named = first_of_each(getattr(row, attribute) for row in grown[table] if not row.unused)
+                names = [getattr(row, attribute) for row in grown[table] if not row.unused]
+                named = first_of_each(class_names(p) if table == "tariffs" else names)
                 groups[table] = _holding(groups[table], len(named))
+        if "trials" in groups:
+            groups["trials"] = _holding(groups["trials"], len(first_of_each(trial_codes(p))))
         lines = {item: _holding(size, len(p.lines(*item.split("/")))) for item, size in shape.lines.items()}
         quarters = [row.quarter for row in p.cpi]
         return p, replace(shape, tables=tables, groups=groups, lines=lines, quarters=quarters)

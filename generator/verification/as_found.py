@@ -33,6 +33,8 @@ def as_found(report: Report, reading: Reading, located: Collection[Finding]) -> 
     return replace(
         report,
         findings=[f if f in own else replace(f, cell=_located(f.cell, reading)) for f in report.findings],
+        queries=[replace(query, cell=_located(query.cell, reading)) for query in report.queries],
+        owed=[replace(owed, cell=_located(owed.cell, reading) or owed.cell) for owed in report.owed],
         _input_runs=[
             run._replace(names=[name], first=reading.locate(run.first._replace(row=row)))
             for run in report._input_runs

@@ -174,7 +174,7 @@ def verify_book(
         return Verification(Report(path=book.name, sha256=sha256, verdict=ALTERED, findings=[finding]))
     reading, layout = model.reading, model.layout
     # The file's own cells know nothing of rows that were added to it.
-    own = layout if layout.proposal is reading.proposal else lay_out(reading.proposal, reading.shape)
+    own = lay_out(reading.proposal, reading.shape) if any(reading.inserted.values()) else layout
     started = Comparison(book, own, engine)
     moved, labels = check_structure(book, own, reading)
     # Once rows or sheets have moved, every cell differs, and comparing them would bury the one cause.
