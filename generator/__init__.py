@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from generator.commands.verify import verify, verify_many
     from generator.errors import InputError, PricingError, Problem, SelfCheckError
     from generator.findings import Finding, Query
+    from generator.page.serve import serve
     from generator.report import CheckResult, ClassForecast, Owed, Report
     from generator.round.standing import RoundStatus
 
@@ -28,7 +29,7 @@ __all__ = [
     "CheckResult", "ClassForecast", "Diff", "Explanation", "Finding", "InputError", "Owed", "PricingError",
     "Problem", "Publication", "Query", "Report", "RolledForward", "RoundStatus", "SelfCheckError", "Solution",
     "Supplied", "diff", "explain", "extract", "generate", "generate_many", "init", "notices", "publish",
-    "quote", "roll_forward", "solve", "statement", "status", "supply", "verify", "verify_many",
+    "quote", "roll_forward", "serve", "solve", "statement", "status", "supply", "verify", "verify_many",
 ]  # fmt: skip
 
 _MODULES = {
@@ -45,6 +46,7 @@ _MODULES = {
     "commands.verify": ("verify", "verify_many"),
     "errors": ("InputError", "PricingError", "Problem", "SelfCheckError"),
     "findings": ("Finding", "Query"),
+    "page.serve": ("serve",),
     "report": ("CheckResult", "ClassForecast", "Owed", "Report"),
     "round.standing": ("RoundStatus",),
 }

@@ -93,6 +93,20 @@ def status(folder: str, jobs: int | None, as_json: bool) -> None:
     print_json(found.to_dict()) if as_json else terminal.show_round(found)
 
 
+@command("serve", "serve round-2027-28")
+@click.argument("folder", required=False)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="The default is any free port."
+)
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+def serve(folder: str | None, port: int, no_browser: bool) -> None:
+    """Open the page that does all of this in a browser, on this computer only.
+
+    FOLDER is a pricing round to show.
+    """
+    generator.serve(folder, port=port, browser=not no_browser)
+
+
 @command("diff model-v1.xlsx model-v2.xlsx")
 @click.argument("old")
 @click.argument("new")

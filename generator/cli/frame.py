@@ -44,8 +44,8 @@ def print_json(document: object) -> None:
 @click.group(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog=(
-        "\b\nExample:\n  aer-pricing init my-inputs\n  aer-pricing generate my-inputs -o model.xlsx\n "
-        " aer-pricing verify model.xlsx"
+        "\b\nExamples:\n  aer-pricing serve\n  aer-pricing init my-inputs\n"
+        "  aer-pricing generate my-inputs -o model.xlsx\n  aer-pricing verify model.xlsx"
     ),
 )
 @click.version_option(generator.__version__, prog_name="aer-pricing")

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from generator.aer_reports.sheets import is_report
 from generator.documents.verification import Verified, for_page, verification_page
 from generator.errors import NO_MEMORY, InputError, Problem, is_want_of_memory, refusal
 from generator.files.book import Book
@@ -34,17 +35,32 @@ def _shelf(path: PathLike | None) -> Shelf | None:
     return None if path is None else Shelf(Path(path))
 
 
+def _of_model(
+    book: Book, sha256: str, issued: PathLike | None, previous: PathLike | None, engine: str
+) -> Verification:
+    task = task_for(Path(book.name), engine, _shelf(issued), _shelf(previous), lambda: who_in(book))
+    if task.unmatched:
+        raise InputError(Problem(book.name, finding.message) for finding in task.unmatched)
+    return carry_out(task, book, sha256)
+
+
+def _of_report(book: Book, sha256: str) -> Verified:
+    from generator.aer_reports.verifier import verify_report
+
+    found = verify_report(book, sha256)
+    return Verified(found.report, found.determination, every_cell=True, figures=found.figures)
+
+
+def _opened(path: Path) -> tuple[Book, str]:
+    data = read_file(path)
+    return Book(data, str(path)), digest(data)
+
+
 def verification_of(
     path: Path, issued: PathLike | None = None, engine: str = "embedded", previous: PathLike | None = None
 ) -> Verification:
     """One model, against the issued one and last year's. Either may be a folder that holds it."""
-    _check_engine(engine)
-    data = read_file(path)
-    book = Book(data, str(path))
-    task = task_for(path, engine, _shelf(issued), _shelf(previous), lambda: who_in(book))
-    if task.unmatched:
-        raise InputError(Problem(str(path), finding.message) for finding in task.unmatched)
-    return carry_out(task, book, digest(data))
+    return _of_model(*_opened(path), issued, previous, engine)
 
 
 def _write_page(path: PathLike, models: Sequence[Verified]) -> None:
@@ -56,7 +72,7 @@ def verify(
     model: PathLike, *, issued: PathLike | None = None, report: PathLike | None = None,
     engine: str = "embedded", previous: PathLike | None = None,
 ) -> Report:  # fmt: skip
-    """Recomputes a model from its inputs, and compares every formula cell.
+    """Recomputes a model from its inputs, and compares every formula cell. It takes an AER report too.
 
     `issued` is the auditor's own copy of the pre-filled model, or a folder that holds it, and `previous`
     is likewise last year's approved model. `report` names an HTML page to write. Raises InputError for a
@@ -65,10 +81,20 @@ def verify(
     path = Path(model)
     if report is not None:
         check_output(Path(report), [path], ".html")
-    verification = verification_of(path, issued, engine, previous)
+    _check_engine(engine)
+    book, sha256 = _opened(path)
+    if not is_report(book):
+        done = _of_model(book, sha256, issued, previous, engine)
+        verified = Verified(done.report) if report is None else for_page(done, every_cell=True)
+    elif issued is None and previous is None:
+        verified = _of_report(book, sha256)
+    else:
+        raise refusal(
+            path, "This is a report of the AER's, and not a model. Leave out --issued and --previous."
+        )
     if report is not None:
-        _write_page(report, [for_page(verification, every_cell=True)])
-    return verification.report
+        _write_page(report, [verified])
+    return verified.report
 
 
 def _unreadable(path: Path, messages: Iterable[str]) -> Verified:
@@ -79,8 +105,10 @@ def _unreadable(path: Path, messages: Iterable[str]) -> Verified:
 def _one_of_many(task: Task, with_page: bool) -> Verified:
     path = task.path
     try:
-        data = read_file(path)
-        done = carry_out(task, Book(data, str(path)), digest(data), one_of_many=True)
+        book, sha256 = _opened(path)
+        if is_report(book):
+            return _of_report(book, sha256)
+        done = carry_out(task, book, sha256, one_of_many=True)
         return for_page(done, every_cell=False) if with_page else Verified(done.report)
     except InputError as error:
         return _unreadable(path, map(str, error.problems))

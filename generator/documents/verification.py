@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generator.documents.charts import CHART_WIDTH, Bar, bars, forecast_chart, movement_chart
 from generator.documents.marking import is_confidential
@@ -11,6 +11,9 @@ from generator.documents.render import render
 from generator.report import Report, by_distributor
 from generator.verification.cells import ComparedCell
 from generator.verification.verifier import Verification
+
+if TYPE_CHECKING:
+    from generator.aer_reports.verifier import ComparedFigure
 
 __all__ = ["CHART_WIDTH", "Bar", "Verified", "bars", "cell_value", "for_page", "verification_page"]
 
@@ -25,7 +28,7 @@ class Verified:
     every_cell: bool = False
     confidential: bool = False
     # Of a report of the AER's, which has these in place of formulas.
-    figures: Sequence[Any] = ()
+    figures: "Sequence[ComparedFigure]" = ()
 
 
 def for_page(verification: Verification, *, every_cell: bool) -> Verified:

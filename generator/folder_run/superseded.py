@@ -50,16 +50,18 @@ def against_earlier_issues(
             break
         with suppress(InputError):
             tried = verify(copy.model)
-            if tried.report.issued_checked and (found := len(_departures(tried.report))) < fewest:
-                best, fewest = tried, found
+            # A return may be the issued file itself, untouched.
+            fits = tried.report.issued_checked or tried.report.sha256 == copy.model.sha256
+            if fits and (found := len(_departures(tried.report))) < fewest:
+                best, fewest, then = tried, found, copy.path
     if best is None:
         return current
-    now, then = current.report.issued_path, best.report.issued_path
+    now = current.report.issued_path
     since = [
         finding for finding in changed if finding.message not in {f.message for f in best.report.findings}
     ]
     message = (
-        f"This model was made from a superseded issue, {Path(then or '').name}. The current issue differs in"
+        f"This model was made from a superseded issue, {then.name}. The current issue differs in"
         f" {counted(len(since), 'input')}. {' '.join(finding.message for finding in since[:3])} To carry the"
         f' distributor\'s work onto it: `aer-pricing generate MODEL --onto "{now}" -o NEW.xlsx`.'
     )

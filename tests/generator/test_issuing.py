@@ -92,6 +92,10 @@ def test_a_statement_is_not_made_on_a_superseded_issue(reissued, sample, tmp_pat
         generator.statement(sample.path, tmp_path / "s.html", issued=reissued[0].path)
 
 
+def test_a_superseded_issue_that_comes_back_untouched_is_told_so_too(reissued, issued):
+    assert codes(generator.verify(issued.path, issued=reissued[0].path), "error") == ["superseded-issue"]
+
+
 def test_a_superseded_issue_excuses_nothing_else(reissued, sample, tmp_path):
     model = fill(sample, tmp_path / "m.xlsx", {"cpi/Dec 2026": 105})
     report = generator.verify(model, issued=reissued[0].path)

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import generator
 from generator.cli import cli
 from tests.generator.documents.test_documents import text_of
+from tests.support.aer_report import Example
 from tests.support.tables import CASES, Tables, codes
 
 KEY_OR_RATIO = r"\b(scs|tariffs|metering|fees|annual|side)/\w|\b1\.\d{6}\b"
@@ -234,3 +235,14 @@ def test_a_derived_determination_says_so_wherever_it_is_named(tmp_path):
         *pages(model, tmp_path),
     ]
     assert [text for text in texts if not re.search(r"derived\s+from", text)] == []
+
+
+def test_a_report_of_the_aers_is_not_said_to_have_formulas(issued, tmp_path):
+    Example().save(published := tmp_path / "report.xlsx")
+    said = printed("verify", published, "--report", tmp_path / "r.html")
+    for text in (said, text_of(tmp_path / "r.html")):
+        assert "published figures. There were no formulas to verify" in text and "taken-on-trust" in text
+        assert not re.search("formula cells|formula is intact|issued model", text)
+    assert [r.verdict for r in generator.verify_many([tmp_path], issued=issued.path)] == ["compliant"]
+    with pytest.raises(generator.InputError, match="Leave out --issued"):
+        generator.verify(published, issued=issued.path)
