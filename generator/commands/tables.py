@@ -11,14 +11,15 @@ from generator.inputs.sources import PathLike
 from generator.resources import SAMPLES
 from generator.speed import without_collection
 from pricing_models.determinations import DETERMINATIONS
+from pricing_models.proposal import Proposal
 
 ABOUT = "README.md"
 
 
-def _workbook(sample: Path) -> bytes:
+def tables_workbook(p: Proposal, about: str) -> bytes:
+    """A sheet for each table, and a last one that says what they are."""
     import xlsxwriter
 
-    from generator.commands.loading import load
     from generator.workbook.writer import Exact
 
     stream = io.BytesIO()
@@ -27,7 +28,7 @@ def _workbook(sample: Path) -> bytes:
             book.add_format({"bold": True, "bottom": 1, "num_format": "@"}),
             book.add_format({"num_format": "@"}),
         )
-        for name, rows in tables_of(load(sample).proposal).items():
+        for name, rows in tables_of(p).items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for column, values in enumerate(zip(*rows, strict=True)):
@@ -40,10 +41,16 @@ def _workbook(sample: Path) -> bytes:
                         sheet.write_number(row, column, Exact(value))
                     elif value:
                         sheet.write_string(row, column, value, text if row else heading)
-        about = book.add_worksheet("About")
-        for row, line in enumerate((sample / ABOUT).read_text(encoding="utf-8").splitlines()):
-            about.write_string(row, 0, line.lstrip("# "))
+        sheet = book.add_worksheet("About")
+        for row, line in enumerate(about.splitlines()):
+            sheet.write_string(row, 0, line.lstrip("# "))
     return stream.getvalue()
+
+
+def _workbook(sample: Path) -> bytes:
+    from generator.commands.loading import load
+
+    return tables_workbook(load(sample).proposal, (sample / ABOUT).read_text(encoding="utf-8"))
 
 
 def init(
