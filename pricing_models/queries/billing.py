@@ -11,12 +11,11 @@ from pricing_models.queries.accounts import Accounts
 from pricing_models.queries.ranges import SHORTEST_SEASON
 from pricing_models.revenue import dollars_per_unit
 from pricing_models.rows import PRICE_COLUMNS, Component, fold, trim
+from pricing_models.seasons import months_named
 from pricing_models.units import Period, find_unit, is_per_customer, unit_key
 
 CUSTOMERS, ENERGY, DEMAND = "customers", "energy", "demand"
-_SEASONAL = re.compile(r"season|summer|winter|spring|autumn|critical|cpd|event|\b(high|low)\b|" + (
-    r"\b(jan|feb|mar|apr|may|june?|july?|aug|sept?|oct|nov|dec)(uary|ruary|ch|il|ust|tember|ober|ember)?\b"
-))  # fmt: skip
+_SEASONAL = re.compile(r"season|summer|winter|spring|autumn|critical|cpd|event|\b(high|low|non.?sum)(sn)?\b")
 
 
 class Basis(NamedTuple):
@@ -37,7 +36,7 @@ def basis_of(unit: str) -> Basis:
 def _is_seasonal(row: Component) -> bool:
     """Only a demand charge has a season, and on an issued row its name is the AER's."""
     words = f"{row.component} {row.unit}".lower().replace("_", " ")
-    return basis_of(row.unit).kind == DEMAND and bool(_SEASONAL.search(words))
+    return basis_of(row.unit).kind == DEMAND and bool(_SEASONAL.search(words) or months_named(words))
 
 
 class Periods(NamedTuple):

@@ -72,7 +72,10 @@ class Secrets:
     @cached_property
     def classes(self) -> set[str]:
         """Those with no public tariff, whose costs are therefore their customers' own."""
-        return {fold(row.tariff_class) for row in self.rows} - {fold(x.tariff_class) for x in self._public}
+        secret, public = (
+            {fold(row.tariff_class) for row in rows if not row.is_trial} for rows in (self.rows, self._public)
+        )
+        return secret - public
 
     @cached_property
     def _names(self) -> set[str]:

@@ -25,4 +25,4 @@ SHORTEST_SEASON = 1 / 6
 DEARER_SERVICE = 0.1
 
 # What all the moves that are each within their range may add to an account's prices.
-COMBINED = {"scs": 0.055, "dppc": 0.30, "jsa": 0.25, "metering": 0.04}
+COMBINED = {"scs": 0.056, "dppc": 0.30, "jsa": 0.25, "metering": 0.04}

@@ -31,6 +31,8 @@ class Filing:
             self.filed[table][at] = replace(row, **{c: (getattr(row, c) or 0) * factor for c in columns})
 
     def add_row(self, table, row, billed):
+        if "tariffs/trial" not in self.p.determination.columns:
+            row = replace(row, trial="")
         self.filed[table].append(replace(row, added=True))
         self.billed[table].append(replace(row, quantity=billed))
 

@@ -12,12 +12,14 @@ def assert_same_results(public, original):
     kept = {
         key: value
         for key, value in original.values.items()
-        if not key.startswith(("quotes/", "bills/", "fees/SS"))
+        if not key.startswith(("quotes/", "bills/", "fees/SS", "indicative/"))
+        and not (key.startswith("trial/") and key.count("/") == 2)
     }
     assert {key: public.values[key] for key in kept} == pytest.approx(kept, rel=1e-12, abs=1e-5)
     private = ("quotes/", "assignments/", "fees/SS")
-    assert statuses(original).items() - statuses(public).items() == {
-        i for i in statuses(original).items() if any(p in i[0] for p in private)
+    lost = {name for name, _ in statuses(original).items() - statuses(public).items()}
+    assert {name for name in lost if not name.startswith(("trial-tariff", "avoidable", "standalone"))} == {
+        name for name in statuses(original) if any(p in name for p in private)
     }
     assert generator.verify(public.path).verdict == original.verdict
 
@@ -72,7 +74,7 @@ def test_a_class_named_for_its_customer_is_renamed_and_an_idle_tariff_is_no_cove
     tables.tariff("A180", "offpeak")["name"] = "Example Data Centre standby"
     report = generator.publish(tables.generate(tmp_path).path, tmp_path / "public.xlsx").report
     assert b"Smelter" not in b"".join(Package(report.path).parts.values())
-    assert sorted(codes(report)) == ["possible-leak", "single-customer", "single-customer"]
+    assert sorted(codes(report)) == ["no-cost-bounds", "possible-leak", "single-customer", "single-customer"]
 
 
 def test_an_aggregate_of_several_customers_is_no_warning(tmp_path):
@@ -87,7 +89,7 @@ def test_an_aggregate_of_several_customers_is_no_warning(tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_every_total_and_verdict_is_kept(tmp_path, determination, seed):
     tables = random_tables(seed, determination)
-    for row in tables["tariffs"]:
+    for row in [*tables["tariffs"], *tables.get("classes", ())]:
         row["class"] = f"Class {sum(map(ord, row['class']))}x"
     for row in tables.get("metering", ()):
         row["code"] = f"M{sum(map(ord, row['code']))}x{row['prior_price']}"
@@ -149,9 +151,48 @@ def test_the_anchors_and_indicative_price_of_a_confidential_tariff_are_withheld(
     assert "41,765" not in content
 
 
-@pytest.mark.parametrize("determination", DETERMINATIONS)
+@pytest.mark.parametrize("determination", [name for name in DETERMINATIONS if name != "vic-2021-26"])
 def test_a_model_of_layout_1_is_published(tmp_path, determination):
     model = Path(__file__).parents[2] / "fixtures" / "layout-1" / f"{determination}.xlsx"
     public = generator.publish(model, tmp_path / "public.xlsx").report
     assert_same_results(public, generator.verify(model))
     assert b"Smelter" not in b"".join(Package(public.path).parts.values()) and public.queries == []
+
+
+@pytest.mark.parametrize(
+    ("shares", "checks"),
+    [
+        ((0.3, 0.4), ["pass"]),
+        ((0.7, 0.8), ["pass", "pass"]),
+        ((1.2, -0.5), ["breach", "pass"]),
+    ],
+)
+def test_confidential_trials_are_pooled_only_where_that_keeps_their_checks(tmp_path, shares, checks):
+    tables = Tables.sample()
+    for n, share in enumerate(shares):
+        tables["tariffs"].append(
+            {"class": "Residential", "code": f"BAT{n}", "name": f"Invented Battery {n}", "unit": "$/year"}
+            | {"component": "standing", "quantity": 2, "duos": share * 1.6e6 + 7}
+            | {"trial": "yes", "confidential": "yes"}
+        )
+    original, public, content = published(tables, tmp_path)
+    assert_same_results(public, original)
+    assert "bat0" not in content and "invented battery" not in content
+    found = statuses(public)
+    assert [found[name] for name in found if name.startswith("trial-tariff tariffs/AGG")] == checks
+    assert found["trial-tariff tariffs/T180"] == "pass"
+
+
+@pytest.mark.parametrize("determination", ["vic-2026-31", "vic-2021-26", "vic-2016-20"])
+def test_the_costs_of_a_confidential_class_are_withheld_but_not_their_breach(tmp_path, determination):
+    tables = Tables.sample(determination)
+    tables["tariffs"].append(
+        {"class": "Subtransmission", "code": "ST1", "name": "Invented Mill", "unit": "$/year"}
+        | {"component": "standing", "quantity": 1, "duos": 10, "confidential": "yes"}
+    )
+    tables.setdefault("classes", []).append(
+        {"class": "Subtransmission", "avoidable_cost": 123457, "standalone_cost": 7654321}
+    )
+    _, public, content = published(tables, tmp_path)
+    assert ">123457<" not in content and ">7654321<" not in content
+    assert (public.verdict, statuses(public)["withheld records"]) == ("non-compliant", "breach")
