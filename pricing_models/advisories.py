@@ -30,7 +30,7 @@ def is_aggregate(row: Component) -> bool:
 def cited(p: Proposal, topic: str) -> str:
     """The determination's own clause on a topic, in brackets, if it has one."""
     clause = p.determination.clauses.get(topic)
-    return f" ({clause})" if clause else ""
+    return f" ({clause})" if clause and not p.determination.derived else ""
 
 
 def quantity_moves(p: Proposal, r: Results, table: str) -> None:
