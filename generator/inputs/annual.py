@@ -7,11 +7,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from generator.inputs.figures import MONEY, read_figure
 from generator.inputs.header import Headed, find_header
 from generator.inputs.names import lookup, squash, unknown
-from generator.inputs.parse import Raw, is_blank, is_dash, parse_number, parse_year
+from generator.inputs.parse import Raw, is_blank, is_dash, parse_year
+from generator.inputs.qualifiers import PLAIN, split_heading
 from generator.inputs.raw import Log, RawRow, RawTable
 from generator.inputs.records import is_total, mentions_total, read_records
+from generator.inputs.remarks import warn_of_scale
 from generator.tables import SOURCE, Column
 from pricing_models.determination import Determination
 from pricing_models.items import Item
@@ -32,6 +35,7 @@ _ACCOUNTS = {
     "distribution": "scs",
     "standardcontrol": "scs",
     "tuos": "dppc",
+    "juos": "jsa",
     "jurisdictional": "jsa",
 }
 # An account may be taken back this far, and no further.
@@ -56,7 +60,9 @@ class Annual:
     def _year_column(self, cell: Raw) -> str | None:
         if isinstance(cell, str) and not re.search(r"\d", cell):
             return None
-        year = parse_year(cell, self.determination.calendar)
+        year = parse_year(
+            split_heading(cell)[0] if isinstance(cell, str) else cell, self.determination.calendar
+        )
         label = self.determination.calendar.label(year)
         self.years[label] = year
         return label
@@ -82,6 +88,8 @@ class Annual:
                     unknown("item", values["item"], items, f"For {account}, {determination.id} has"),
                 )
                 continue
+            if not any(said.power for said in table.qualifiers.values()):
+                warn_of_scale(values.get("name", ""), table.place(row, "name"), self.log)
             yield Entry(row, items[name], replace(Line(**values), account=account, item=name))
 
     def _cells(self, entry: Entry) -> Iterator[tuple[str, int, Raw]]:
@@ -114,8 +122,17 @@ class Annual:
             if not p.takes(account, item.name, year):
                 self.log.error(place, _wrong_year(p, account, item, year))
                 continue
+            heading = self.table.qualifiers.get(label, PLAIN)
+            # A year's column holds rates and energy too. Dollars in its heading are not said of those.
+            if (
+                item.measure not in MONEY
+                and (item.measure is Measure.RATE or not heading.power)
+                and heading.money
+            ):
+                heading = PLAIN
+            where = partial(self.table.place, entry.row, label)
             value = self.log.attempt(
-                place, partial(parse_number, cell, rate=item.measure is Measure.RATE, mark=mark)
+                place, partial(read_figure, cell, item.measure, where, self.log, mark=mark, heading=heading)
             )
             amounts[year] = MISSING if value is None else value
         return amounts

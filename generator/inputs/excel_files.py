@@ -2,94 +2,77 @@
 
 import io
 import re
-import struct
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from datetime import date, datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from generator.errors import refusal
 from generator.files.limits import MOST_COLUMNS
-from generator.files.package import OLE_SIGNATURE, is_encrypted, open_package, unless_damaged
-from generator.inputs.parse import Merged, Percent, Raw, Unreadable, day_of, error_reason, is_blank
+from generator.files.package import OLE_SIGNATURE, is_encrypted, unless_damaged
+from generator.inputs.grids import Cells as Cells
+from generator.inputs.grids import Grid, Sheet, runs_of
+from generator.inputs.grids import Sheets as Sheets
+from generator.inputs.grids import formatted as formatted
+from generator.inputs.grids import plain as plain
+from generator.inputs.parse import Unreadable, error_reason
 from generator.inputs.raw import MOST_RAW_ROWS, RawTable, too_many_rows
-from generator.workbook.layout import letters
+from generator.inputs.xlsb_files import xlsb_sheets
 
 if TYPE_CHECKING:
     from generator.files.book import Book
 
-# Each sheet's name, with a function that reads it.
-Sheets = dict[str, Callable[[], RawTable]]
-Cells = dict[tuple[int, int], Raw]
 NO_STORED_VALUE = (
     "The cell holds a formula with no stored value. Open the workbook in Excel and save it, or type the"
     " value."
 )
-_XLSB_ROW, _XLSB_ERRORS, _XLSB_CELLS = 0, (3, 11), range(2, 12)
-_LARGEST_XLSB_AREA = 2_000_000
-
-
-def formatted(number: float, number_format: str, date_offset: int = 0) -> Raw:
-    """A number as its format presents it: a date, a percentage, or a code with leading zeros."""
-    code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format).lower().replace("general", "")
-    if re.search("[dmy]", code) and (day := day_of(number)):
-        return day + timedelta(date_offset)
-    if re.fullmatch("00+", code) and number.is_integer() and number >= 0:
-        return f"{number:0{len(code)}.0f}"
-    return Percent(number) if "%" in code else number
-
-
-def _table(origin: str, cells: Cells, merges: Iterable[tuple[range, range]]) -> RawTable:
-    """`merges` gives the rows and columns of each merged block."""
-    for down, across in merges:
-        value = cells.get((down[0], across[0]))
-        for row in down[1:MOST_RAW_ROWS] if value is not None else ():
-            cells[row, across[0]] = Merged(value) if isinstance(value, float) else value
-        if isinstance(value, float) and across[1:]:
-            cells[down[0], across[1]] = Merged(value)
-    rows: dict[int, list[Raw]] = defaultdict(list)
-    for (row, column), value in sorted(cells.items()):
-        if is_blank(value):
-            continue
-        if column >= MOST_COLUMNS:
-            raise refusal(
-                f"{origin}, row {row + 1}, column {letters(column)}",
-                "This cell is far from the table. Delete it.",
-            )
-        rows[row] += [None] * (column - len(rows[row])) + [value]
-    return RawTable.of(origin, ((row + 1, values) for row, values in rows.items()))
+_PAGE_CODES = re.compile(r'&(?:"[^"]*"|K[0-9A-Fa-f+-]{6}|\d+|[A-Z])')
 
 
 def _modern_sheet(book: "Book", name: str) -> RawTable:
     from openpyxl.utils import range_boundaries
 
-    from generator.files.worksheet import ErrorValue, TooManyRows
+    from generator.files.worksheet import ErrorValue, RichText, TooManyRows
 
     origin = f"{book.name}, sheet {name}"
     try:
         sheet = book.sheet(name, MOST_RAW_ROWS)
     except TooManyRows:
         raise too_many_rows(origin) from None
-    cells: Cells = {}
+    grid = Grid(hidden_rows=set(sheet.hidden_rows))
+    cells = grid.cells
     for row, column, (value, formula, style) in sheet.filled():
         if isinstance(value, ErrorValue):
             cells[row, column] = Unreadable(error_reason(value))
+        elif isinstance(value, RichText):
+            grid.put_runs(row, column, value.runs)
         elif isinstance(value, float) and style:
             cells[row, column] = formatted(value, book.style(style).number_format, book.date_offset)
         else:
             cells[row, column] = Unreadable(NO_STORED_VALUE) if formula and value is None else value
+        if style and book.style(style).struck:
+            grid.struck.add((row, column))
     with unless_damaged(book.name):
         blocks: list[Any] = [range_boundaries(merge.get("ref", "")) for merge in sheet.find("mergeCell")]
-        return _table(
-            origin,
-            cells,
-            [(range(top - 1, bottom), range(left - 1, right)) for left, top, right, bottom in blocks],
-        )
+        grid.merges = [
+            (range(top - 1, bottom), range(left - 1, right)) for left, top, right, bottom in blocks
+        ]
+        for columns in sheet.find("col"):
+            if columns.get("hidden") in ("1", "true") or float(columns.get("width") or 9) < 0.2:
+                first, last = int(columns.get("min", 1)), int(columns.get("max", 0))
+                grid.hidden_columns.update(range(first - 1, min(last, MOST_COLUMNS)))
+        grid.margins = [
+            _PAGE_CODES.sub(" ", text.text)
+            for both in sheet.find("headerFooter")
+            for text in both
+            if text.text
+        ]
+        return grid.table(origin)
 
 
 def book_sheets(book: "Book") -> Sheets:
-    return {name: partial(_modern_sheet, book, name) for name in book.sheet_names}
+    return {
+        name: Sheet(partial(_modern_sheet, book, name), name, book.states[name] in ("hidden", "veryHidden"))
+        for name in book.sheet_names
+    }
 
 
 def _xls_sheets(data: bytes, name: str) -> Sheets:
@@ -105,96 +88,39 @@ def _xls_sheets(data: bytes, name: str) -> Sheets:
             name,
             "The workbook is encrypted or damaged. Open it in Excel and save it as .xlsx, with no password.",
         ) from error
+    fonts = {at: (bool(font.escapement), bool(font.struck_out)) for at, font in enumerate(book.font_list)}
 
     def read(sheet: Any) -> RawTable:
-        cells: Cells = {}
+        grid = Grid(
+            merges=[
+                (range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells
+            ],
+            hidden_rows={at for at, row in sheet.rowinfo_map.items() if row.hidden},
+            hidden_columns={at for at, column in sheet.colinfo_map.items() if column.hidden},
+        )
+        cells = grid.cells
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
+                style = book.xf_list[cell.xf_index]
+                if starts := sheet.rich_text_runlist_map.get((row, column)):
+                    grid.put_runs(row, column, runs_of(cell.value, [(0, style.font_index), *starts], fonts))
+                    continue
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     cells[row, column] = Unreadable(
                         error_reason(xlrd.error_text_from_code.get(cell.value, "#N/A"))
                     )
                 elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-                    code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+                    code = book.format_map[style.format_key].format_str or ""
                     cells[row, column] = formatted(cell.value, code, 1462 * book.datemode)
                 elif cell.value != "":
                     cells[row, column] = (
                         bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
                     )
-        merges = [(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells]
-        return _table(f"{name}, sheet {sheet.name}", cells, merges)
+                if fonts.get(style.font_index, (False, False))[1]:
+                    grid.struck.add((row, column))
+        return grid.table(f"{name}, sheet {sheet.name}")
 
-    return {sheet.name: partial(read, sheet) for sheet in book.sheets()}
-
-
-def _xlsb_cells(part: bytes) -> Iterator[tuple[int, int, bool]]:
-    """The row and column of each cell record, and whether it is an error ([MS-XLSB] 2.1.4)."""
-    at = row = 0
-    while at < len(part):
-        header = []
-        for _ in range(2):
-            number = shift = 0
-            while True:
-                number, shift, at = number | (part[at] & 0x7F) << shift, shift + 7, at + 1
-                if part[at - 1] < 0x80:
-                    break
-            header.append(number)
-        kind, size = header
-        if kind == _XLSB_ROW:
-            (row,) = struct.unpack_from("<I", part, at)
-        elif kind in _XLSB_CELLS:
-            yield row, struct.unpack_from("<I", part, at)[0], kind in _XLSB_ERRORS
-        at += size
-
-
-def _xlsb_sheets(data: bytes, name: str) -> Sheets:
-    """calamine reads an error as a blank, and fills the whole used range, so check the records first."""
-    from python_calamine import CalamineWorkbook
-
-    archive = open_package(data, name)
-    with unless_damaged(name):
-        for part in archive.namelist():
-            for row, column, is_error in (
-                _xlsb_cells(archive.read(part)) if re.fullmatch(r"xl/worksheets/[^/]+\.bin", part) else ()
-            ):
-                place = (
-                    f"{name}, {part.rpartition('/')[2].removesuffix('.bin')}, row {row + 1}, column"
-                    f" {letters(column)}"
-                )
-                if is_error:
-                    raise refusal(place, error_reason("#REF!, #N/A or the like"))
-                if (
-                    row >= 2 * MOST_RAW_ROWS
-                    or column >= MOST_COLUMNS
-                    or (row + 1) * (column + 1) > _LARGEST_XLSB_AREA
-                ):
-                    raise refusal(place, "This cell is past the limits of a table. Delete it.")
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
-        grids = {title: sheet.to_python(skip_empty_area=False) for title, sheet in sheets.items()}
-    except Exception as error:
-        raise refusal(name, "The workbook is damaged. Open it in Excel and save it as .xlsx.") from error
-
-    def read(title: str) -> RawTable:
-        cells = {
-            (r, c): plain(value)
-            for r, row in enumerate(grids[title])
-            for c, value in enumerate(row)
-            if value != ""
-        }
-        return _table(f"{name}, sheet {title}", cells, ())
-
-    return {title: partial(read, title) for title in grids}
-
-
-def plain(value: object) -> Raw:
-    """A value from another library, as one of the few types that a raw cell has."""
-    if isinstance(value, datetime):
-        return value.date()
-    if value is None or isinstance(value, str | bool | date):
-        return value
-    return float(value) if isinstance(value, int | float) else str(value)
+    return {s.name: Sheet(partial(read, s), s.name, s.visibility != 0) for s in book.sheets()}
 
 
 def is_workbook(data: bytes) -> bool:
@@ -206,7 +132,7 @@ def open_workbook(data: bytes, name: str) -> "tuple[Sheets, Book | None]":
     if data.startswith(OLE_SIGNATURE) and not is_encrypted(data):
         return _xls_sheets(data, name), None
     if b"xl/workbook.bin" in data:
-        return _xlsb_sheets(data, name), None
+        return xlsb_sheets(data, name), None
     from generator.files.book import Book
 
     book = Book(data, name)

@@ -1,17 +1,26 @@
 """Finds a table's header under any titles, and matches its columns by name."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from generator.inputs.figures import INCLUDES_GST, MONEY
 from generator.inputs.names import squash, unknown
 from generator.inputs.parse import Raw, is_blank
+from generator.inputs.qualifiers import PLAIN, Qualifier, gst_said, split_heading
 from generator.inputs.raw import Log, RawRow, RawTable, too_many_rows
+from generator.inputs.remarks import (
+    check_gst,
+    is_footnote,
+    sheet_remarks,
+    texts_of,
+    warn_of_scale,
+    warn_of_unseen,
+)
 from generator.tables import MOST_ROWS, Column
 
 # Titles may take up this many rows above the header.
 _SEARCHED = 30
-_THOUSANDS = re.compile(r"\$ ?['’]?000|\$ ?m\b|\$ ?million|\$ ?thousand", re.IGNORECASE)
+_LONGEST_HEADING = 200
 
 
 @dataclass
@@ -23,6 +32,15 @@ class Headed:
     rows: list[RawRow] = field(default_factory=list)
     # Whether any row could not be named, and so was left out.
     lost_rows: bool = False
+    # What a column's heading says besides its name, where it says anything.
+    qualifiers: dict[str, Qualifier] = field(default_factory=dict)
+    holds_money: bool = False
+
+    @property
+    def unit(self) -> str:
+        """The unit that the headings give every price, if they agree on one."""
+        units = {said.unit for said in self.qualifiers.values() if said.unit}
+        return units.pop() if len(units) == 1 else ""
 
     def cell(self, row: RawRow, name: str) -> Raw:
         return row.at(self.positions.get(name))
@@ -44,15 +62,73 @@ def _spellings(columns: Sequence[Column]) -> dict[str, str]:
     return prices | synonyms | {squash(c.name): c.name for c in columns}
 
 
-def warn_of_thousands(raw: RawTable, remark: RawRow, log: Log) -> bool:
-    said = any(isinstance(cell, str) and _THOUSANDS.search(cell) for cell in remark.cells)
-    if said:
-        log.warn(
-            "thousands",
-            raw.place(remark.number),
-            "This speaks of $'000 or millions. Amounts are read as dollars.",
-        )
-    return said
+def column_namer(columns: Sequence[Column]) -> Callable[[Raw], str | None]:
+    """Gives the column that a heading stands for, with or without a unit, a scale or a footnote."""
+    spellings, texts = _spellings(columns), {c.name for c in columns if c.is_text}
+
+    def known(cell: Raw) -> str | None:
+        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADING:
+            return None
+        bare, said = split_heading(cell)
+        name = spellings.get(squash(bare))
+        return spellings.get(squash(cell)) or (None if name in texts and said != PLAIN else name)
+
+    return known
+
+
+def header_row(raw: RawTable, known: Callable[[Raw], str | None]) -> int | None:
+    """The position of the early row that names the most columns."""
+    scores = [len({name for cell in row.cells if (name := known(cell))}) for row in raw.rows[:_SEARCHED]]
+    return scores.index(max(scores)) if any(scores) else None
+
+
+def warn_of_thousands(raw: RawTable, remark: RawRow, log: Log, units: Sequence[str] = ()) -> bool:
+    return any(warn_of_scale(text, raw.place(remark.number), log, units) for text in texts_of(remark))
+
+
+def _take_units(table: Headed) -> Sequence[Raw]:
+    """The header's cells, each with what a row of units under it says."""
+    under = table.rows[0] if table.rows else RawRow(0, [])
+    filled = [cell for cell in under.cells if not is_blank(cell)]
+    said = [split_heading(cell) for cell in filled if isinstance(cell, str)]
+    if len(said) < len(filled) or any(name for name, _ in said) or all(q == PLAIN for _, q in said):
+        return table.header.cells
+    del table.rows[0]
+    return [
+        cell if is_blank(cell) or is_blank(under.at(at)) else f"{_as_text(cell)} {under.at(at)}"
+        for at, cell in enumerate(table.header.cells)
+    ]
+
+
+def _as_text(cell: Raw) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+
+
+def _take_footnotes(table: Headed) -> list[RawRow]:
+    """Everything from the first footnote on, where no row of the table follows it."""
+    rows, start = table.rows, len(table.rows)
+    for at in reversed(range(len(rows))):
+        if is_footnote(rows[at]):
+            start = at
+        elif sum(not is_blank(cell) for cell in rows[at].cells) > 1:
+            break
+    table.rows = rows[:start]
+    return rows[start:]
+
+
+def _check_remarks(table: Headed, remarks: Sequence[RawRow], log: Log) -> None:
+    raw = table.raw
+    units = list({str(cell) for cell in table.cells(["unit"]) if not is_blank(cell)}) if remarks else []
+    for row in remarks:
+        if warn_of_thousands(raw, row, log, units):
+            continue
+        if row.number > table.header.number:
+            log.note(raw.place(row.number), "This row is under the table, and was read as a footnote.")
+        elif sum(not is_blank(cell) for cell in row.cells) >= max(2, len(table.positions)):
+            log.note(raw.place(row.number), "This row is above the header, so it was read as a title.")
+    said = [(raw.place(row.number), text) for row in remarks for text in texts_of(row)]
+    excluding = [(raw.origin, text) for text in texts_of(table.header) if gst_said(text) == {False}]
+    check_gst([*sheet_remarks(raw), *said, *excluding], log, applies=table.holds_money)
 
 
 def _is_row_numbers(rows: Sequence[RawRow]) -> bool:
@@ -97,6 +173,39 @@ def _check_widths(table: Headed, named: set[int], log: Log) -> None:
             )
 
 
+def _name_columns(
+    table: Headed, name_of: Callable[[Raw], str | None], stranger: Callable[[str, str], None], log: Log
+) -> set[int]:
+    """Gives the positions of all the columns that have a heading."""
+    named, with_gst = set(), {}
+    for position, cell in enumerate(_take_units(table)):
+        if is_blank(cell) or (isinstance(cell, str) and cell.startswith("Unnamed: ")):
+            continue
+        named.add(position)
+        place = table.raw.place(table.header.number, position)
+        said = split_heading(cell[:_LONGEST_HEADING])[1] if isinstance(cell, str) else PLAIN
+        try:
+            name = name_of(cell)
+        except ValueError as error:
+            log.error(place, str(error))
+            continue
+        if said.includes_gst:
+            with_gst[place] = name
+        elif name is None:
+            stranger(place, _as_text(cell))
+        elif name in table.positions:
+            log.error(place, f"{_as_text(cell)!r} means {name}, as an earlier column does. Keep one of them.")
+        else:
+            table.positions[name] = position
+            table.qualifiers |= {} if said == PLAIN else {name: said}
+    for place, name in with_gst.items():
+        if name in table.positions:
+            log.note(place, f"This column includes GST, so it was passed over for the other {name}.", "gst")
+        else:
+            log.error(place, INCLUDES_GST)
+    return named
+
+
 def find_header(
     raw: RawTable,
     columns: Sequence[Column],
@@ -104,54 +213,40 @@ def find_header(
     *,
     owner: str = "",
     extra: Callable[[Raw], str | None] | None = None,
+    lenient: bool = False,
 ) -> Headed | None:
-    """`extra` names any other heading, or raises ValueError. None means that the table is unusable."""
-    spellings = _spellings(columns)
+    """`extra` names any other heading, or raises ValueError. None means that the table is unusable.
 
-    def known(cell: Raw) -> str | None:
-        return spellings.get(squash(cell)) if isinstance(cell, str) else None
-
-    head = raw.rows[:_SEARCHED]
-    scores = [len({name for cell in row.cells if (name := known(cell))}) for row in head]
-    if not any(scores):
+    An unknown column is an error, or if `lenient` is passed over with a warning.
+    """
+    known = column_namer(columns)
+    at = header_row(raw, known)
+    if at is None:
         log.error(
             raw.origin,
             "No header row was found. The first row should name the columns:"
             f" {', '.join(c.name for c in columns)}.",
         )
         return None
-    at = scores.index(max(scores))
     header = raw.rows[at]
     table = Headed(raw, header, rows=[row for row in raw.rows[at + 1 :] if row.cells != header.cells])
+    table.holds_money = any(c.measure in MONEY or c.name == "account" for c in columns)
+    footnotes = _take_footnotes(table)
     if len(table.rows) > MOST_ROWS:
         raise too_many_rows(raw.origin)
-    for title in raw.rows[:at]:
-        if not warn_of_thousands(raw, title, log) and sum(not is_blank(cell) for cell in title.cells) >= max(
-            2, scores[at]
-        ):
-            log.note(raw.place(title.number), "This row is above the header, so it was read as a title.")
 
-    named = set()
-    for position, cell in enumerate(header.cells):
-        if is_blank(cell) or (isinstance(cell, str) and cell.startswith("Unnamed: ")):
-            continue
-        named.add(position)
-        place, name = raw.place(header.number, position), known(cell)
-        try:
-            name = name or (extra(cell) if extra else None)
-        except ValueError as error:
-            log.error(place, str(error))
-            continue
-        if name is None:
-            log.error(place, unknown("column", str(cell).strip(), (c.name for c in columns), owner))
-        elif name in table.positions:
-            log.error(
-                place, f"{str(cell).strip()!r} means {name}, as an earlier column does. Keep one of them."
-            )
+    def stranger(place: str, heading: str) -> None:
+        if lenient:
+            log.warn("not-read", place, f"{heading!r} is not a known column, so it was passed over.")
         else:
-            table.positions[name] = position
+            log.error(place, unknown("column", heading, (c.name for c in columns), owner))
+
+    named = _name_columns(table, lambda cell: known(cell) or (extra(cell) if extra else None), stranger, log)
+    _check_remarks(table, [*raw.rows[:at], *footnotes], log)
     _check_widths(table, named, log)
-    absent = [c.name for c in columns if c.essential and c.name not in table.positions]
+    warn_of_unseen(raw, table.rows, table.positions.values(), log)
+    given = {*table.positions, *(["unit"] if table.unit else [])}
+    absent = [c.name for c in columns if c.essential and c.name not in given]
     for name in absent:
         log.error(raw.place(header.number), f"The table has no {name!r} column. Add one.")
     return None if absent else table

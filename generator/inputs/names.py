@@ -1,10 +1,11 @@
-"""Matches the names of tables, columns and items however they are spelled, and suggests the nearest."""
+"""Matches the names of tables, columns and items however spelled, and suggests one for a misspelling."""
 
 import difflib
 import re
 from collections.abc import Iterable
 
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
+_REMARKS = ("about", "readme", "note", "notes", "working", "workings", "instructions")
 
 
 def squash(name: str) -> str:
@@ -17,16 +18,40 @@ def squash(name: str) -> str:
     )
 
 
+def is_remarks(name: str) -> bool:
+    """Whether a sheet or file of this name is for people to read, and holds no table."""
+    return squash(name) in _REMARKS
+
+
 def lookup(name: str, known: Iterable[str]) -> str | None:
     """The known name that this is a spelling of, singular or plural."""
     wanted = squash(name).removesuffix("s")
     return next((option for option in known if squash(option).removesuffix("s") == wanted), None)
 
 
+def _is_slip(typed: str, meant: str) -> bool:
+    """One word for another. A short word with another first letter is another word, as NUoS is to DUoS."""
+    if sorted(typed) == sorted(meant):
+        return True
+    likeness = difflib.SequenceMatcher(None, typed, meant).ratio()
+    return likeness >= 0.75 and abs(len(typed) - len(meant)) <= 2 and (typed[0] == meant[0] or len(meant) > 5)
+
+
+def is_misspelling(name: str, option: str) -> bool:
+    """A word more, such as a unit or a year, changes the meaning, and so is no misspelling."""
+    typed, meant = ([squash(word) for word in re.findall(r"[^\W_]+|[$%]", text)] for text in (name, option))
+    if len(typed) == len(meant):
+        differing = [pair for pair in zip(typed, meant, strict=True) if pair[0] != pair[1]]
+        return len(differing) <= 2 and all(_is_slip(*pair) for pair in differing)
+    a, b = squash(name), squash(option)
+    return len(typed) < len(meant) and difflib.SequenceMatcher(None, a, b).ratio() >= 0.9 and a not in b
+
+
 def unknown(what: str, name: str, known: Iterable[str], owner: str = "") -> str:
     options = {squash(option): option for option in known}
-    nearest = difflib.get_close_matches(squash(name), options, 1, 0.5)
-    hint = f" Did you mean {options[nearest[0]]!r}?" if nearest else ""
+    near = difflib.get_close_matches(squash(name), options, 5, 0.6)
+    likely = [options[key] for key in near if is_misspelling(name, options[key])]
+    hint = f" Did you mean {likely[0]!r}?" if likely else ""
     listed = ", ".join(list(options.values())[:40]) or "none"
     return f"{name!r} is not a known {what}.{hint} {owner or 'The choices are'}: {listed}."
 

@@ -31,12 +31,33 @@ class Merged(float):
     """A number in a merged block, other than in its first cell. It may be a code, but not an amount."""
 
 
+class Labelled(float):
+    """A number whose format shows a sign or words beside it, such as $ or MWh."""
+
+    label: str
+
+    @classmethod
+    def of(cls, number: float, label: str) -> "Labelled":
+        made = cls(number)
+        made.label = label
+        return made
+
+
 Raw = str | float | bool | date | Unreadable | None
 
 _ERRORS = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+$)|Err:\d{3}$")
 _UNSEEN = re.compile(
-    "[\x00-\x08\x0e-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff\ufffe\uffff\ud800-\udfff]"
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufeff\ufffe\uffff\ud800-\udfff"
+    "\u034f\u061c\u115f\u1160\u180e\u2800\u3164\ufe00-\ufe0f\uffa0\ufff9-\ufffc\U000e0000-\U000e007f]"
 )
+# How a workbook spells a control character. Some exports leave it so.
+_ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-Fa-f])_")
+# Text from a PDF has one character for "ff" or "fi".
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
+FOOTNOTE_MARKS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰ*†‡^"
+_MARKED = re.compile(rf"(?<=\S) ?[(⁽]?[{FOOTNOTE_MARKS}][{FOOTNOTE_MARKS},]*[)⁾]?(?=$| \()")
+# Two raised digits may be cents, as in 96⁵⁰, and those after 10 a power.
+_NOT_A_MARK = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]{2}|^10[²³⁴⁵⁶⁷⁸⁹]")
 _DASHES = str.maketrans(dict.fromkeys("−–—‒‑‐﹣－", "-"))
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]+)?")
 _SIGNED = re.compile(
@@ -68,8 +89,10 @@ def parse_text(cell: Raw) -> str:
             f"Excel has made a date of this ({cell:%d %b %Y}). Format the cell as text and type it again."
         )
     text = cell.strip()
+    if "_x00" in text:
+        text = _ESCAPED_CONTROL.sub(lambda escape: chr(int(escape[1], 16)), text)
     if not (text.isascii() and text.isprintable()) or "  " in text:
-        text = " ".join(_UNSEEN.sub("", unicodedata.normalize("NFC", text)).split())
+        text = " ".join(_UNSEEN.sub("", unicodedata.normalize("NFC", text)).translate(_LIGATURES).split())
     if text[:1] in "#E" and _ERRORS.match(text):
         raise ValueError(error_reason(text))
     return text
@@ -77,6 +100,23 @@ def parse_text(cell: Raw) -> str:
 
 def is_blank(cell: Raw) -> bool:
     return cell is None or (isinstance(cell, str) and not _UNSEEN.sub("", cell).strip())
+
+
+def is_plain(cell: Raw) -> bool:
+    """Whether the cell has no sign, mark or words that could bear on its number."""
+    if isinstance(cell, str):
+        return not cell or bool(_PLAIN_NUMBER.fullmatch(cell))
+    return not isinstance(cell, Labelled)
+
+
+def without_marks(text: str, *, of_number: bool = False) -> str:
+    """Without the footnote marks that follow it."""
+    return text if of_number and _NOT_A_MARK.search(text) else _MARKED.sub("", text)
+
+
+def without_raised_marks(text: str) -> str:
+    """For a code, of which a star may be part."""
+    return _MARKED.sub(lambda mark: mark[0] if mark[0].isascii() else "", text)
 
 
 def is_dash(cell: Raw) -> bool:
@@ -224,6 +264,13 @@ def parse_date(cell: Raw) -> float | None:
     return float((day - EPOCH).days)
 
 
+def days_meant(cell: Raw) -> list[date]:
+    """The days that a cell may stand for, with the likeliest first."""
+    if isinstance(cell, date):
+        return [cell]
+    return [serial] if (serial := _serial(cell)) else _dates(parse_text(cell).translate(_DASHES))
+
+
 def parse_month(cell: Raw) -> Quarter:
     """Any month, so that a monthly series can be told from a misprint."""
     text = "" if isinstance(cell, date) else parse_text(cell).translate(_DASHES)
@@ -238,8 +285,9 @@ def parse_month(cell: Raw) -> Quarter:
         :3
     ].title() in MONTHS:
         return Quarter(_full_year(match[2]), _month(match[1]))
-    serial = None if isinstance(cell, date) else _serial(cell)
-    days = [cell] if isinstance(cell, date) else [serial] if serial else _dates(text)
+    if (match := re.fullmatch(r"(\d{4})[- ./,]*([A-Za-z]{3,9})", bare)) and match[2][:3].title() in MONTHS:
+        return Quarter(int(match[1]), _month(match[2]))
+    days = days_meant(cell)
     for day in days:
         if _is_edge_of_month(day):
             return Quarter(day.year, day.month)

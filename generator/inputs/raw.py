@@ -1,6 +1,7 @@
 """A table as it was saved: rows of cells, with where they came from, before any meaning is given them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -13,6 +14,7 @@ from generator.workbook.layout import letters
 T = TypeVar("T")
 # Titles and the header come on top of a table's rows.
 MOST_RAW_ROWS = MOST_ROWS + 50
+_MOST_OF_A_KIND = 20
 
 
 def too_many_rows(origin: str) -> InputError:
@@ -37,6 +39,16 @@ class RawTable:
     rows: list[RawRow]
     # What parts the cells of a text file.
     delimiter: str = ""
+    # A sheet's name, and its page headers and footers.
+    title: str = ""
+    margins: Sequence[str] = ()
+    # How a sheet looks. Rows go by their numbers, and columns from 0.
+    hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    struck: Collection[tuple[int, int]] = ()
+    # The last column of each text that is merged across several.
+    spans: Mapping[tuple[int, int], int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, origin: str, rows: Iterable[tuple[int, Sequence[Raw]]], delimiter: str = "") -> "RawTable":
@@ -75,15 +87,28 @@ class Log:
     partial: set[str] = field(default_factory=set)
     # Where each accepted row came from, by table and position.
     places: dict[tuple[str, int], Callable[[str], str]] = field(default_factory=dict)
+    counts: Counter[str] = field(default_factory=Counter)
 
     def error(self, place: str, message: str) -> None:
         self.problems.append(Problem(place, message))
 
-    def note(self, place: str, message: str) -> None:
-        self.findings.append(Finding("skipped-row", NOTE, None, f"{place}: {message}"))
+    def note(self, place: str, message: str, code: str = "skipped-row") -> None:
+        self.findings.append(Finding(code, NOTE, None, f"{place}: {message}"))
 
     def warn(self, code: str, place: str, message: str) -> None:
         self.findings.append(Finding(code, WARNING, None, f"{place}: {message}"))
+
+    def note_once(self, code: str, place: str, message: str) -> None:
+        self.counts[place] += 1
+        if self.counts[place] == 1:
+            self.note(place, message, code)
+
+    def warn_of_first(self, code: str, place: str, message: str) -> None:
+        """For what may be true of every cell in a column."""
+        self.counts[code] += 1
+        if self.counts[code] <= _MOST_OF_A_KIND:
+            rest = " Any more of this kind are not listed." if self.counts[code] == _MOST_OF_A_KIND else ""
+            self.warn(code, place, message + rest)
 
     def attempt(self, place: str, read: Callable[[], T]) -> T | None:
         try:

@@ -1,14 +1,27 @@
 """Reads the rows under a header into values, passing over totals and filling in groups."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from generator.inputs.figures import INCLUDES_GST, read_figure
 from generator.inputs.header import Headed, warn_of_thousands
 from generator.inputs.names import choice
-from generator.inputs.parse import Raw, is_blank, is_dash, parse_date, parse_number, parse_text
+from generator.inputs.parse import (
+    Raw,
+    is_blank,
+    is_dash,
+    is_plain,
+    parse_date,
+    parse_number,
+    parse_text,
+    without_raised_marks,
+)
+from generator.inputs.qualifiers import PLAIN, gst_said, without_gst
 from generator.inputs.raw import Log, RawRow
+from generator.inputs.remarks import check_gst, warn_of_gst
 from generator.tables import Column
 from pricing_models.missing import MISSING
 from pricing_models.rows import fold
@@ -20,6 +33,12 @@ _SOME_TOTAL = re.compile(r"((grand|sub)[- ]?)?totals?\b.*|.*\b(sub-?)?totals?:?"
 _DASH_IS_BLANK = (
     "periods",
     "prior_periods",
+    "approved_periods",
+    "months",
+    "days",
+    "indicative",
+    "avoidable_cost",
+    "standalone_cost",
     "initial_cap",
     "prior_cap",
     "daily_price",
@@ -30,6 +49,8 @@ _DASH_IS_BLANK = (
     "materials",
     "taxable_capital",
 )
+# Rows are matched by these, so a footnote mark on one would part a tariff or a class in two.
+_MATCHED = ("class", "code", "unit", "account", "item", "field", "labour_code", "similar_to", "quote", "kind")
 
 
 class Record(NamedTuple):
@@ -58,6 +79,34 @@ def read_cell(cell: Raw, column: Column, mark: str) -> str | float | None:
         return parse_date(cell)
     value = parse_number(cell, rate=column.measure is Measure.RATE, mark=mark)
     return None if value == 0 and column.name in _DASH_IS_BLANK and is_dash(cell) else value
+
+
+def _read_text(table: Headed, row: RawRow, column: Column, cell: Raw, log: Log) -> str:
+    text = str(read_cell(cell, column, "."))
+    if column.name in _MATCHED and not text.isascii() and (bare := without_raised_marks(text)) != text:
+        said = f"{text} was read as {bare}, with the rest as a footnote mark."
+        log.warn_of_first("footnote-mark", table.place(row, column.name), said)
+        text = bare
+    if "gst" not in text.lower() or not (table.holds_money or "field" in table.positions):
+        return text
+    if column.name == "unit" and gst_said(text) == {True}:
+        raise ValueError(INCLUDES_GST)
+    warn_of_gst(text, table.place(row, column.name), log)
+    return without_gst(text) if column.name == "unit" and column.essential else text
+
+
+def _read_number(
+    table: Headed, row: RawRow, column: Column, cell: Raw, mark: str, unit: str, log: Log
+) -> Any:
+    heading = table.qualifiers.get(column.name)
+    if column.measure is Measure.DATE or is_dash(cell) or (heading is None and is_plain(cell)):
+        return read_cell(cell, column, mark)
+    # A row's unit is that of its prices and caps. Its daily price and its costs are in dollars.
+    own = column.name != "daily_price" and column.measure in (Measure.PRICE, Measure.QUANTITY)
+    place = partial(table.place, row, column.name)
+    return read_figure(
+        cell, column.measure, place, log, mark=mark, unit=unit if own else "", heading=heading or PLAIN
+    )
 
 
 def _is_totals_row(table: Headed, row: RawRow, labels: Sequence[str], own: Sequence[str], log: Log) -> bool:
@@ -113,15 +162,22 @@ def _fill_groups(
 
 
 def read_records(
-    table: Headed, columns: Sequence[Column], log: Log, *, own: Sequence[str] = ()
+    table: Headed,
+    columns: Sequence[Column],
+    log: Log,
+    *,
+    own: Sequence[str] = (),
+    unit_of: Callable[[Mapping[str, Any]], str] = lambda values: values.get("unit", ""),
 ) -> Iterator[Record]:
     """`own` names the columns that a totals row would leave blank. A faulty row is still given."""
     present = [(column, table.positions[column.name]) for column in columns if column.name in table.positions]
-    mark = table.raw.decimal_mark(table.cells([c.name for c, _ in present if not c.is_text]))
-    labels = [c.name for c, _ in present if c.is_text and not c.remark]
+    texts, numbers = ([pair for pair in present if pair[0].is_text == wanted] for wanted in (True, False))
+    mark = table.raw.decimal_mark(table.cells([c.name for c, _ in numbers]))
+    labels = [c.name for c, _ in texts if not c.remark]
     grouped = [c.name for c, _ in present if c.carries_down]
     once = {name for name in grouped if not _written_on_every_row(table, name)}
     essential = [c.name for c, _ in present if c.essential]
+    headed_unit = table.unit if any(c.name == "unit" and c.essential for c in columns) else ""
     above: dict[str, Any] = {}
     for row in table.rows:
         if _is_totals_row(table, row, labels, own, log):
@@ -129,16 +185,18 @@ def read_records(
             continue
         values: dict[str, Any] = {}
         failed = set()
-        for column, position in present:
+        for column, position in texts:
             try:
-                values[column.name] = read_cell(row.at(position), column, mark)
+                values[column.name] = _read_text(table, row, column, row.at(position), log)
             except ValueError as error:
                 log.error(table.place(row, column.name), str(error))
-                values[column.name] = "" if column.is_text else MISSING
+                values[column.name] = ""
                 failed.add(column.name)
-        first = next((name for name, value in values.items() if value not in ("", None)), None)
+        first = next((name for name, value in values.items() if value), None)
         if first in grouped and sum(not is_blank(cell) for cell in row.cells) == 1:
             warn_of_thousands(table.raw, row, log)
+            if gst_said(values[first]) == {True}:
+                check_gst([(table.place(row, first), values[first])], log, applies=table.holds_money)
             log.note(
                 table.place(row, first),
                 "This row holds one name and nothing else, so it was read as a heading.",
@@ -148,7 +206,15 @@ def read_records(
             }
             continue
         _fill_groups(values, above, grouped, once)
-        above = values
+        if headed_unit and not values.get("unit"):
+            values["unit"] = headed_unit
+        above, unit = values, unit_of(values)
+        for column, position in numbers:
+            try:
+                values[column.name] = _read_number(table, row, column, row.at(position), mark, unit, log)
+            except ValueError as error:
+                log.error(table.place(row, column.name), str(error))
+                values[column.name] = MISSING
         lacking = [name for name in essential if not values[name]]
         for name in lacking:
             if name not in failed:

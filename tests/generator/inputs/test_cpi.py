@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import generator
+from generator.commands.loading import load
 from tests.support.tables import Tables, problems
 
 SERIES = {(2024, 12): 96.81, (2025, 9): 99.73, (2025, 12): 100.32, (2026, 12): 104.15}
@@ -89,3 +90,46 @@ def test_mixed_bases(tmp_path):
     tables["cpi"][0]["index"] = 139.4
     (problem,) = problems(tables.write(tmp_path))
     assert "cpi.csv, row 3" in problem and "-28%" in problem and "different bases" in problem
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,31 March,30 June,30 September,31 December\n2026,1,1,1,104.15\n2025,97.7,98.43,99.73,100.32",
+        "Year,Quarter,Index\n2025,4,100.32\n2026,December,104.15",
+        "Period,Sydney,Weighted average of eight capital cities\n2025 December,99,100.32\n2026"
+        " December,99,104.15",
+        "G1 CONSUMER PRICE INFLATION\nSeries"
+        " ID,GCPIAGYP,GCPIAG\n31/12/2025,3.6,100.32\n31/12/2026,3.8,104.15\n31/03/2027,,",
+        ""
+        "date,value,series_id\n2025-12-01,9,A2325806K\n2025-12-01,100.32,A2325846C\n2026-12-01,104.15,A2325846C",
+    ],
+)
+def test_other_copies_of_the_series(inputs, tmp_path, text):
+    (tmp_path / "copy.csv").write_text(text)
+    assert sorted(row.index for row in load(inputs, cpi=tmp_path / "copy.csv").proposal.cpi) == [
+        100.32,
+        104.15,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rates"),
+    [
+        ("index", (3.6, 3.8)),
+        ("cpi", (0.036, 0.038)),
+        ("value", ("3.6%", "3.8%")),
+        ("CPI (%)", (1.2, 1.3)),
+        ("Inflation", (1, 1)),
+    ],
+)
+def test_rates_of_inflation_are_not_index_numbers(inputs, heading, rates):
+    (inputs / "cpi.csv").write_text(f"quarter,{heading}\nDec 2025,{rates[0]}\nDec 2026,{rates[1]}")
+    assert "look like rates of inflation" in problems(inputs)[0]
+
+
+@pytest.mark.parametrize(("indexes", "warns"), [((1.2, 1.3), True), ((1, 1.03), False)])
+def test_numbers_near_one_may_be_an_index(tmp_path, indexes, warns):
+    tables = Tables.sample()
+    tables["cpi"] = [{"quarter": f"Dec {2025 + n}", "index": index} for n, index in enumerate(indexes)]
+    assert ("cpi-rates" in [advisory.code for advisory in tables.results(tmp_path).advisories]) == warns

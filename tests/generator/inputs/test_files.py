@@ -254,7 +254,7 @@ def test_xlsb(tmp_path):
 
 
 def test_dataframes_in_and_out(tmp_path):
-    frames = {path.stem: pandas.read_csv(path) for path in SAMPLE.glob("*.csv")}
+    frames = {path.stem: pandas.read_csv(path, float_precision="round_trip") for path in SAMPLE.glob("*.csv")}
     frames["fees"] = frames["fees"].set_index("code")
     same_as_clean(frames)
     frames["tariffs"].loc[1, "duos"] = 9

@@ -219,19 +219,7 @@ def test_any_unit_in_any_style_and_never_a_guess():
         assert find_unit(per.join([currency, rng.choice([demand, "customer"]), word])) == Unit(
             per_dollar, period
         )
-        assert (
-            find_unit(
-                per.join(
-                    rng.choice(
-                        [
-                            [currency, demand],
-                            [currency, "kWh", word],
-                            [demand, word],
-                            [currency, "k*"],
-                            [currency, demand, "week"],
-                        ]
-                    )
-                )
-            )
-            is None
-        )
+        for words in ([currency, demand], [currency, demand, "Summer"], [currency, "kWh", word]):
+            assert find_unit(per.join(words)) == Unit(per_dollar, None)
+        for words in ([demand, word], [currency, "k*"], [currency, demand, "week"]):
+            assert find_unit(per.join(words)) is None

@@ -43,7 +43,7 @@ def spoiled(sample, path, kind):
         )
         package.sub("Tariffs", "<worksheet ", declaration).save(path)
     elif kind == "newer":
-        edit(sample.path, path, lambda book: book["Layout"].cell(7, 2, "2"))
+        edit(sample.path, path, lambda book: book["Layout"].cell(7, 2, "99"))
     return path
 
 
@@ -165,8 +165,10 @@ def test_a_files_own_formulas_cannot_hang_the_verifier_or_reach_outside(sample, 
         "N()",
         "SUM(A1:INDEX(A1:A9,2))",
     ]
-    for row, formula in enumerate(hostile, 9):
-        package.put(f"Tariff revenue!D{2 * row - 11}", formula, 1.0).put(f"Tariffs!J{row}", formula, 1.0)
+    figures = [cell for key, cell in sample.cells.items() if key.startswith(("class/", "scs/"))]
+    prices = [given["cell"] for key, given in sample.inputs.items() if key.endswith("/duos")]
+    for formula, figure, price in zip(hostile, figures, prices, strict=False):
+        package.put(figure.replace("'", ""), formula, 1.0).put(price, formula, 1.0)
     done = run("verify", package.save(tmp_path / "m.xlsx"), "--json", before=CAPPED)
     assert (done.returncode, '"verdict": "altered"' in done.stdout, "never to be read" in done.stdout) == (
         1,

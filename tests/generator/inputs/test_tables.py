@@ -79,7 +79,8 @@ def test_a_class_on_a_row_of_its_own(tmp_path):
     tables, rows = Tables.sample(), []
     for name in dict.fromkeys(row["class"] for row in tables["tariffs"]):
         rows += [{"class": name}, *(row | {"class": ""} for row in tables["tariffs"] if row["class"] == name)]
-    assert_clean(Tables(tables | {"tariffs": rows}).write(tmp_path))
+    read = load(Tables(tables | {"tariffs": rows}).write(tmp_path)).proposal.tariffs
+    assert sorted(map(repr, read)) == sorted(map(repr, load(SAMPLE).proposal.tariffs))
 
 
 def test_one_blank_class_among_full_rows_is_a_slip(tmp_path):
@@ -118,7 +119,7 @@ def test_a_totals_row_is_never_a_tariff(tmp_path, total):
 def test_a_row_that_may_be_a_total_is_refused(tmp_path, row):
     tables = Tables.sample()
     tables["tariffs"].append(row)
-    assert "tariffs.csv, row 37" in problems(tables.write(tmp_path))[0]
+    assert f"tariffs.csv, row {len(tables['tariffs']) + 1}" in problems(tables.write(tmp_path))[0]
 
 
 def test_a_real_row_with_the_word_total_in_its_name_is_kept(tmp_path):
@@ -151,7 +152,7 @@ def test_every_problem_is_reported_at_once_with_its_place(tmp_path):
     tables = Tables.sample()
     tables["tariffs"][0].update(duos="abc", quantity=-5)
     tables["tariffs"][1]["unit"] = "c/furlong"
-    tables.tariff("HV1", "demand")["unit"] = "$/kVA"
+    tables.tariff("HV1", "demand")["unit"] = "$/kVA/week"
     tables.tariff("A290", "offpeak")["class"] = "Residential"
     tables["tariffs"].append(dict(tables["tariffs"][3]))
     tables.put("scs", "x_factor", {"2027-28": 2.5}).put("scs", "incentive", {"2026-27": 5}, "STPIS")
@@ -168,7 +169,7 @@ def test_every_problem_is_reported_at_once_with_its_place(tmp_path):
         "tariffs.csv, row 25, column A (class)",
         "tariffs.csv, row 3, column E (unit)",
         "tariffs.csv, row 34, column E (unit)",
-        "tariffs.csv, row 37, column D (component)",
+        f"tariffs.csv, row {len(tables['tariffs']) + 1}, column D (component)",
     ]
 
 
@@ -200,7 +201,7 @@ def test_codes_are_text(tmp_path):
 
 @pytest.mark.parametrize(
     ("unit", "revenue"),
-    [("¢/kWh", 20), ("Cents per day", 7320), ("$ p.a.", 2000), ("$/kVA", None), ("c/*", None)],
+    [("¢/kWh", 20), ("Cents per day", 7320), ("$ p.a.", 2000), ("$/kVA/week", None), ("c/*", None)],
 )
 def test_a_unit_typed_into_a_spare_row_follows_the_same_rule(sample, tmp_path, unit, revenue):
     row = {"class": "New", "code": "N1", "component": "all", "unit": unit, "quantity": 1000, "duos": 2}
