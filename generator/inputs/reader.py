@@ -1,5 +1,6 @@
 """Reads a set of input tables into a Proposal, reporting every problem at once."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,8 +8,11 @@ from typing import Any
 
 from generator.inputs.annual import Annual
 from generator.inputs.cpi import is_abs_file, read_cpi
-from generator.inputs.fields import read_fields
+from generator.inputs.fields import Heading, read_fields
 from generator.inputs.header import find_header
+from generator.inputs.prices.labels import Year
+from generator.inputs.prices.listing import Listing
+from generator.inputs.prices.tariffs import read_tariffs
 from generator.inputs.raw import Log, RawTable
 from generator.inputs.records import read_records
 from generator.inputs.sources import Source, read_table
@@ -17,22 +21,49 @@ from generator.tables import TABLES, Table, columns_of
 from pricing_models.determination import Determination
 from pricing_models.determinations import DETERMINATIONS
 from pricing_models.proposal import Proposal
-from pricing_models.rows import IndexNumber, Row
+from pricing_models.rows import Component, IndexNumber, Row, fold
 
 # A model has these even with no rows, because the distributor fills them in.
 _KEPT_WHEN_EMPTY = ("quotes", "bills", "assignments")
 
 
-def _rows(raw: RawTable, table: Table, determination: Determination | None, log: Log) -> list[Row]:
-    columns = columns_of(table, determination) if determination else table.columns
-    headed = find_header(
-        raw, columns, log, owner=f"In {determination.id} this table has" if determination else ""
+def _owner(determination: Determination | None) -> str:
+    return f"In {determination.id} this table has" if determination else ""
+
+
+def _tariffs(raws: list[RawTable], heading: Heading | None, log: Log) -> list[Component]:
+    table = TABLES["tariffs"]
+    if heading is None:
+        return read_tariffs(raws, Listing(table.columns, log))
+    determination, year = heading.determination, Year(heading.year, heading.determination.calendar)
+    return read_tariffs(
+        raws, Listing(columns_of(table, determination), log, year, owner=_owner(determination))
     )
+
+
+def read_rows(
+    raw: RawTable,
+    table: Table,
+    determination: Determination | None,
+    log: Log,
+    tariffs: Sequence[Component] = (),
+) -> list[Row]:
+    """`tariffs` gives a typical customer's quantities their units."""
+    columns = columns_of(table, determination) if determination else table.columns
+    headed = find_header(raw, columns, log, owner=_owner(determination))
+    units = {(fold(row.code), fold(row.component)): row.unit for row in tariffs if table.name == "bills"}
+
+    def unit_of(values: Mapping[str, Any]) -> str:
+        return str(
+            values.get("unit")
+            or units.get((fold(values.get("code", "")), fold(values.get("component", ""))), "")
+        )
+
     rows: list[Row] = []
     log.partial.add(table.name)
     if headed is None:
         return rows
-    for row, values in read_records(headed, columns, log, own=table.own):
+    for row, values in read_records(headed, columns, log, own=table.own, unit_of=unit_of):
         if "class" in values:
             values["tariff_class"] = values.pop("class")
         log.places[table.name, len(rows)] = partial(headed.place, row)
@@ -77,6 +108,8 @@ def check(p: Proposal, name: str, log: Log) -> None:
 def read_tables(source: Source, log: Log, cpi: Path | None = None) -> Proposal:
     raws = {name: raw for name, raw in source.tables.items() if raw}
     log.partial |= source.tables.keys() - raws.keys()
+    price_sheets = [*([raws["tariffs"]] if "tariffs" in raws else []), *source.price_sheets]
+    raws |= {"tariffs": price_sheets[0]} if price_sheets else {}
     for name in ("proposal", *(() if cpi else ("cpi",))):
         if name not in source.tables:
             log.error(
@@ -100,8 +133,11 @@ def read_tables(source: Source, log: Log, cpi: Path | None = None) -> Proposal:
                 f"{determination.id} has no {name} table. Remove it. It has:"
                 f" {', '.join(determination.tables)}.",
             )
+        elif name == "tariffs" and price_sheets:
+            rows[name] = log.attempt(source.name, partial(_tariffs, price_sheets, heading, log)) or []
         elif name in raws:
-            rows[name] = log.attempt(source.name, partial(_rows, raws[name], table, determination, log)) or []
+            read = partial(read_rows, raws[name], table, determination, log, rows.get("tariffs", ()))
+            rows[name] = log.attempt(source.name, read) or []
     if heading is None:
         # The other tables can still be checked, so that one run reports all that it can.
         latest = next(iter(DETERMINATIONS.values()))

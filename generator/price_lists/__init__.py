@@ -1,0 +1,1 @@
+"""Published price lists: reading one by itself, and writing one from a model."""
