@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from generator.commands.documents import notices, quote, statement
     from generator.commands.explain import Explanation, explain
     from generator.commands.generate import generate, generate_many
+    from generator.commands.price_list import PublishedPrices, price_list
     from generator.commands.publish import Publication, publish
     from generator.commands.roll_forward import RolledForward, roll_forward
     from generator.commands.solve import Solution, solve
@@ -27,9 +28,10 @@ if TYPE_CHECKING:
 __version__ = "1.0.0"
 __all__ = [
     "CheckResult", "ClassForecast", "Diff", "Explanation", "Finding", "InputError", "Owed", "PricingError",
-    "Problem", "Publication", "Query", "Report", "RolledForward", "RoundStatus", "SelfCheckError", "Solution",
-    "Supplied", "diff", "explain", "extract", "generate", "generate_many", "init", "notices", "publish",
-    "quote", "roll_forward", "serve", "solve", "statement", "status", "supply", "verify", "verify_many",
+    "Problem", "Publication", "PublishedPrices", "Query", "Report", "RolledForward", "RoundStatus",
+    "SelfCheckError", "Solution", "Supplied", "diff", "explain", "extract", "generate", "generate_many",
+    "init", "notices", "price_list", "publish", "quote", "roll_forward", "serve", "solve", "statement",
+    "status", "supply", "verify", "verify_many",
 ]  # fmt: skip
 
 _MODULES = {
@@ -37,6 +39,7 @@ _MODULES = {
     "commands.documents": ("notices", "quote", "statement"),
     "commands.explain": ("Explanation", "explain"),
     "commands.generate": ("generate", "generate_many"),
+    "commands.price_list": ("PublishedPrices", "price_list"),
     "commands.publish": ("Publication", "publish"),
     "commands.roll_forward": ("RolledForward", "roll_forward"),
     "commands.solve": ("Solution", "solve"),

@@ -35,6 +35,21 @@ def publish(model: str, output: str, withheld: str | None) -> None:
     )
 
 
+@command("price-list model.xlsx -o prices.xlsx", "price-list model.xlsx --gst -o prices.xlsx")
+@click.argument("model")
+@output("OUT.xlsx", "The price list to write.")
+@click.option("--gst", is_flag=True, help="Add the prices with GST beside those without it.")
+def price_list(model: str, output: str, gst: bool) -> None:
+    """Write the price list that a distributor publishes."""
+    from generator.wording import count
+
+    with progress("Verifying"):
+        result = generator.price_list(model, output, gst=gst)
+    withheld = f", without {result.withheld:,} confidential" if result.withheld else ""
+    say(f"Wrote {result.path}: {count(result.tariffs, 'tariff')}{withheld}.")
+    terminal.show_findings(result.findings, err=True)
+
+
 @command("statement model.xlsx -o statement.html")
 @click.argument("model")
 @output("OUT.html", "The page to write.")
