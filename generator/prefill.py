@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from generator.tables import TABLES
+from pricing_models.price_cap import is_proposed
 from pricing_models.proposal import Proposal, known_fields
 from pricing_models.revenue import is_new
 from pricing_models.rows import Line
@@ -24,8 +25,10 @@ def _rows(p: Proposal, name: str) -> Sequence[Any]:
     kept = [column.attribute for column in table.columns if column.aer]
     # A customer that was confidential last year must not be published for want of a second mark.
     kept += ["confidential"] * (name == "tariffs")
-    # New tariffs, and tables with no column of the AER's, are wholly the distributor's.
+    # New tariffs and services, and tables with no column of the AER's, are wholly the distributor's.
     theirs = is_new(rows) if name == "tariffs" else [not kept] * len(rows)
+    if name == "fees":
+        theirs = list(map(is_proposed, rows))
     return [
         table.row(**{attribute: getattr(row, attribute) for attribute in kept})
         for row, left_out in zip(rows, theirs, strict=True)

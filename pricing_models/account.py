@@ -1,7 +1,7 @@
 """The unders and overs statement and account (Tables B-1 and B-2, and their forerunners)."""
 
 from pricing_models.determination import Interest
-from pricing_models.missing import MISSING, required
+from pricing_models.missing import MISSING, is_missing, required
 from pricing_models.proposal import Proposal
 from pricing_models.results import Check, Results
 from pricing_models.revenue_cap import balancing_adjustment, half_year, nominal_wacc
@@ -29,6 +29,8 @@ def wacc(p: Proposal, account: str, year: int, cpi_change: float) -> float:
     item = "approved_wacc" if year < p.year else "real_wacc" if real else "nominal_wacc"
     if account in ("dppc", "jsa") and p.given(account, item, year) is None:
         account = "scs"
+    if item == "real_wacc" and p.stood_in(account, item, year):
+        item = "nominal_wacc"
     rate = p.amount(account, item, year)
     return nominal_wacc(rate, cpi_change) if item == "real_wacc" else rate
 
@@ -98,6 +100,14 @@ def post_year(p: Proposal, r: Results, account: str, year: int, transferred: flo
 def bring_forward(p: Proposal, r: Results, account: str) -> float:
     """Posts the years before t, and gives the adjustment that would clear the account in year t."""
     balance = p.amount(account, "opening_balance", p.accounts[account])
+    if abs(balance) > 0 and p.accounts[account] == p.determination.account(account).opens:
+        first = p.label(p.accounts[account])
+        r.warn(
+            "opens-at-nil", f"annual/{account}/opening_balance/{first}",
+            f"The {p.determination.account(account).title} account opens at nil in {first}, when true-ups "
+            f"begin, but is given an opening balance of {'-' * (balance < 0)}${abs(balance):,.0f}. It was "
+            "counted.",
+        )  # fmt: skip
     for year in p.years(account):
         r[p.key(account, year, "opening")] = balance
         if year < p.year:
@@ -109,23 +119,36 @@ def bring_forward(p: Proposal, r: Results, account: str) -> float:
     return balancing_adjustment(balance, rate)
 
 
+def tolerance(p: Proposal, r: Results, account: str) -> float:
+    """A share of year t's allowance. An account that is winding up has none, so its largest stands in."""
+    allowances = [r[p.key(account, year, "allowed")] for year in p.years(account)]
+    return p.number("closing_tolerance") * abs(allowances[-1] or max(x for x in allowances if x == x))
+
+
+def off_target(closing: float, deferred: float, forced: float) -> float:
+    """How far a balance is from zero, or from any of what was deferred. A forced shortfall does not count."""
+    if is_missing(closing + deferred + forced):
+        return MISSING
+    return max(0.0, closing - max(deferred, 0.0), (min(deferred, 0.0) - closing) * (1 - forced))
+
+
 def close(p: Proposal, r: Results, account: str, transferred: float = 0.0) -> None:
     """Posts year t and tests its closing balance."""
     post_year(p, r, account, p.year, transferred)
     key = p.key(account, p.year, "closing")
     closing, size = r[key], abs(r[p.key(account, p.year, "allowed")])
     if p.determination.has_setting("closing_tolerance"):
-        distance = abs(closing - r.figures.get(f"{account}/deferred", 0.0))
-        r.check(
-            Check("closing-balance", account, distance, p.number("closing_tolerance") * size, Measure.DOLLARS)
-        )
+        deferred, forced = (r.figures.get(f"{account}/{name}", 0.0) for name in ("deferred", "at_cap"))
+        distance = off_target(closing, deferred, forced)
+        r.check(Check("closing-balance", account, distance, tolerance(p, r, account), Measure.DOLLARS))
         return
     r.check(Check("closing-balance", account, closing, 0.0, Measure.DOLLARS))
     if closing < -max(UNDER_RECOVERY_WARNING * size, 0.005):
         r.warn(
             "under-recovery", key,
-            f"The {account} account closes ${-closing:,.0f} below zero, more than 0.1% of allowed revenue. "
-            "Appendix B asks for a balance as close to zero as practicable.",
+            f"The {p.determination.account(account).title} account closes ${-closing:,.0f} below zero, more "
+            "than 0.1% of allowed revenue. A balance is to be as close to zero as practicable "
+            f"({p.determination.clause('closing-balance', account)}).",
         )  # fmt: skip
 
 

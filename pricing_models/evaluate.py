@@ -9,7 +9,7 @@ from pricing_models.cpi_base import cpi_warnings
 from pricing_models.indicative_prices import compare_with_indicative
 from pricing_models.price_cap import check_services
 from pricing_models.proposal import Proposal
-from pricing_models.quoted_services import check_quotes, cost_new_services
+from pricing_models.quoted_services import check_quotes, cost_new_services, service_build_ups
 from pricing_models.results import Check, Results
 from pricing_models.revenue import tariff_revenue
 from pricing_models.revenue_cap import inflation
@@ -34,10 +34,13 @@ def evaluate(p: Proposal) -> Results:
         compare_with_indicative(p, r)
     if has_bridge(p):
         revenue_bridge(p, r)
+    has_build_ups = "fees" in p.tables and "fees/similar_to" in p.determination.columns
+    if has_build_ups:
+        service_build_ups(p, r)
     for table in ("fees", "labour"):
         if table in p.tables:
             check_services(p, r, table)
-    if "fees" in p.tables and "fees/similar_to" in p.determination.columns:
+    if has_build_ups:
         cost_new_services(p, r)
     if "quotes" in p.tables:
         check_quotes(p, r)

@@ -97,6 +97,8 @@ class Item:
     never_negative: bool = False
     # Its place in the formulae is unknown, so any amount but 0 counts as missing.
     nil_only: bool = False
+    # It is not needed in a year for which this other item is given.
+    unless: str = ""
 
     @property
     def audited(self) -> bool:

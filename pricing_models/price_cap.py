@@ -29,33 +29,49 @@ def rounded(p: Proposal, cap: float) -> float:
     return cap if places is None else nearest(cap, places)
 
 
-def unrounded_cap(p: Proposal, service: Service, cpi_change: float) -> float:
-    """An initial cap for year 1 or a new service; otherwise last year's rounded cap, escalated."""
+def is_proposed(service: Service) -> bool:
+    """A new service that the distributor proposes has no cap from the AER (12.6.2.2)."""
+    return service.initial_cap is None and service.prior_cap is None
+
+
+def unrounded_cap(p: Proposal, service: Service, cpi_change: float, build_up: float = MISSING) -> float:
+    """An initial cap, or last year's rounded cap, escalated. With neither, the cost build-up."""
     if service.prior_cap is None:
-        return required(service.initial_cap)
+        return build_up if is_proposed(service) else required(service.initial_cap)
     if service.initial_cap is not None or p.is_first_year:
         return MISSING
     prior = rounded(p, service.prior_cap)
     return price_cap(prior, cpi_change, required(service.x_factor), nil(service.adjustment))
 
 
-def check_services(p: Proposal, r: Results, table: str) -> None:
+def service_caps(p: Proposal, r: Results, table: str) -> None:
+    """An empty spare row has None."""
     services: Sequence[Service] = p.rows(table)
-    unrounded = [unrounded_cap(p, service, r["cpi_change"]) for service in services]
-    caps = [rounded(p, cap) for cap in unrounded]
-    checks: list[Check] = []
+    costs = r.columns.get(f"{table}/build_up") or [None] * len(services)
+    unrounded = r.columns[f"{table}/unrounded_cap"] = [
+        None if service.unused else unrounded_cap(p, service, r["cpi_change"], cost.cap if cost else MISSING)
+        for service, cost in zip(services, costs, strict=True)
+    ]
+    r.columns[f"{table}/cap"] = [None if cap is None else rounded(p, cap) for cap in unrounded]
+
+
+def check_services(p: Proposal, r: Results, table: str) -> None:
+    service_caps(p, r, table)
+    checks: list[Check | None] = []
     daily_checks: list[Check | None] = []
-    for service, cap in zip(services, caps, strict=True):
-        subject = f"{table}/{trim(service.code)}"
-        r[f"{subject}/cap"] = cap
-        checks.append(r.check(Check("price-cap", subject, required(service.price), cap, Measure.PRICE)))
-        daily_checks.append(None)
+    for service, cap in zip(p.rows(table), r.columns[f"{table}/cap"], strict=True):
+        subject, check, daily = f"{table}/{trim(service.code)}", None, None
+        if cap is not None:
+            r[f"{subject}/cap"] = cap
+            check = r.check(Check("price-cap", subject, required(service.price), cap, Measure.PRICE))
         if service.daily_price is not None:
             days = p.determination.calendar.days(p.year)
             rate = r[f"{subject}/daily_rate"] = daily_rate(
                 required(service.price), days, service.daily_decimals
             )
-            daily = Check("daily-rate", subject, service.daily_price, rate, Measure.PRICE, exact=True)
-            daily_checks[-1] = r.check(daily)
-    r.columns[f"{table}/unrounded_cap"], r.columns[f"{table}/cap"] = unrounded, caps
+            daily = r.check(
+                Check("daily-rate", subject, service.daily_price, rate, Measure.PRICE, exact=True)
+            )
+        checks.append(check)
+        daily_checks.append(daily)
     r.columns[f"{table}/check"], r.columns[f"{table}/daily_check"] = checks, daily_checks

@@ -132,6 +132,11 @@ class Proposal:
         known = self.determination.item(account, item)
         return known is not None and year in known.required(self.span(account))
 
+    def stood_in(self, account: str, item: str, year: int) -> bool:
+        """Whether another item is given in its place."""
+        known = self.determination.item(account, item)
+        return known is not None and self.given(account, known.unless, year) is not None
+
     def given(self, account: str, item: str, year: int) -> float | None:
         """The sum of the item's lines, or None where all are blank."""
         amounts = [line.amounts[year] for line in self.lines(account, item) if year in line.amounts]

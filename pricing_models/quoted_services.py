@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pricing_models.missing import MISSING, is_missing, nil, non_negative, required
+from pricing_models.price_cap import is_proposed, service_caps
 from pricing_models.proposal import Proposal
 from pricing_models.results import Check, Results
 from pricing_models.rounding import CENTS, nearest
@@ -76,15 +77,31 @@ def service_build_up(p: Proposal, service: Service, rate: float) -> BuildUp | No
     return build_up(p, hours * rate, contractor, materials, capital)
 
 
-def cost_new_services(p: Proposal, r: Results) -> None:
+def service_build_ups(p: Proposal, r: Results) -> None:
+    if "labour" in p.tables:
+        service_caps(p, r, "labour")
     capped = capped_rates(p, r)
     rates = [0.0 if s.hours is None else capped.get(fold(s.labour_code), MISSING) for s in p.fees]
     costs = [service_build_up(p, service, rate) for service, rate in zip(p.fees, rates, strict=True)]
     r.columns["fees/labour_rate"], r.columns["fees/build_up"] = rates, costs
-    for service, cost, cap in zip(p.fees, costs, r.columns["fees/cap"], strict=True):
+
+
+def cost_new_services(p: Proposal, r: Results) -> None:
+    """Tells the AER of each new service that it has not yet seen, or whose cap its costs do not support."""
+    if "fees/build_up" not in r.columns:
+        service_build_ups(p, r)
+    for service, cost, cap in zip(p.fees, r.columns["fees/build_up"], r.columns["fees/cap"], strict=True):
         key = f"fees/{trim(service.code)}"
         if cost:
             r[f"{key}/build_up"] = cost.cap
+        if is_proposed(service) and cost and not is_missing(cap):
+            like = trim(service.similar_to)
+            r.warn(
+                "new-service", f"{key}/code",
+                f"{service.code} is a new service, which the AER has yet to approve. Its proposed cap is its "
+                f"cost build-up, ${cap:,.2f} (12.6.2.2). "
+                + (f"It is said to resemble {like}." if like else "Name the service that it resembles."),
+            )  # fmt: skip
         if p.is_first_year or service.initial_cap is None:
             continue
         if cost is None or not trim(service.similar_to):

@@ -7,10 +7,13 @@ import pytest
 
 import generator
 from generator.commands.loading import load
+from generator.verification.verifier import open_model
 from generator.workbook.model import lay_out
+from generator.workbook.shape import LAYOUT_VERSION
 from generator.workbook.sheets.record import read_shape
 from tests.support import fingerprints
-from tests.support.tables import DETERMINATIONS, codes
+from tests.support.books import Package, fill, recalculated
+from tests.support.tables import DETERMINATIONS, codes, errors
 
 FIXTURES = Path(__file__).with_name("fixtures") / "layout-1"
 
@@ -46,3 +49,70 @@ def test_the_cells_of_layout_1_have_not_drifted(name):
     shape = read_shape(STORED[name]["entries"])
     layout = lay_out(fingerprints.restored(shape, STORED[name]["rows"]), shape)
     assert fingerprints.drifted(fingerprints.fingerprint(layout), PINNED[name]) == []
+
+
+def test_a_stored_model_is_upgraded_without_loss_and_still_answers_to_its_issued_model(tmp_path):
+    model, issued = FIXTURES / "vic-2026-31.xlsx", FIXTURES / "vic-2026-31-issued.xlsx"
+    before, after = generator.verify(model), generator.generate(model, tmp_path / "new.xlsx")
+    assert open_model(Path(after.path)).layout.shape.version == LAYOUT_VERSION
+    assert {key: after.values[key] for key in before.values} == before.values
+    assert generator.diff(model, after.path).inputs == []
+    checked = generator.verify(after.path, issued=issued)
+    assert (checked.verdict, checked.issued_checked) == ("compliant", True)
+
+
+def test_a_stored_model_is_caught_when_altered(tmp_path):
+    model = FIXTURES / "vic-2026-31.xlsx"
+    address = generator.verify(model).cells["scs/tar"]
+    changed = Package(model).put(address, None, 4e8).save(tmp_path / "x.xlsx")
+    assert errors(generator.verify(changed)) == [("formula-replaced", address)]
+
+
+def test_a_stored_model_works_with_every_command(tmp_path):
+    model = FIXTURES / "vic-2026-31.xlsx"
+    assert generator.solve(model, tmp_path / "solved").solved
+    assert generator.roll_forward(model, tmp_path / "next").year == "2028-29"
+    assert generator.publish(model, tmp_path / "public.xlsx").report.verdict == "compliant"
+    assert generator.statement(model, tmp_path / "statement.html").verdict == "compliant"
+    assert generator.explain(model, "side/scs/Residential/limit").parts
+    assert generator.quote(model, "Q-1001", tmp_path / "quote.html").exists()
+    assert generator.notices(FIXTURES / "vic-2016-20.xlsx", tmp_path / "notices")
+
+
+@pytest.mark.parametrize(
+    ("determination", "typed", "shows", "verdict", "says"),
+    [
+        (
+            "vic-2026-31",
+            {"metering/M3/quantity": 5e-5, "metering/M3/price": 877},
+            "not-applicable",
+            "non-compliant",
+            "is now breach",
+        ),
+        (
+            "vic-2016-20",
+            {"assignments/Example Bakery/assignment_date": 45000},
+            None,
+            "non-compliant",
+            "no assignment-date check",
+        ),
+        (
+            "actewagl-2015-19",
+            {"annual/scs/approved_deferred/2016-17": 8e6},
+            None,
+            "compliant",
+            "(scs/balancing) shows -$",
+        ),
+    ],
+)
+def test_under_a_corrected_rule_a_stored_model_is_not_altered(
+    tmp_path, libreoffice, determination, typed, shows, verdict, says
+):
+    (saved,) = libreoffice(
+        fill(generator.verify(FIXTURES / f"{determination}.xlsx"), tmp_path / "x.xlsx", typed)
+    )
+    report, upgraded = generator.verify(saved), generator.generate(saved, tmp_path / "new.xlsx")
+    assert (errors(report), report.verdict, upgraded.verdict) == ([], verdict, verdict)
+    warnings = [f for f in report.findings if f.code == "rule-corrected" and says in f.message]
+    assert "generate MODEL" in warnings[0].message
+    assert shows in (None, recalculated(saved)(warnings[0].cell))

@@ -1,7 +1,7 @@
 """`explain`: one figure's formula, clause and inputs, as a tree."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from generator.speed import without_collection
 from generator.verification.formulas import Area, areas
 from generator.verification.verifier import verify_file
 from generator.workbook.layout import Cell, Layout, Role, Strip, Value
+from pricing_models.units import Measure
 
 
 @dataclass
@@ -67,40 +68,74 @@ class _Tracer:
                 node.note = "traced above"
             elif depth:
                 self.seen.add(cell)
-                parts = {part.cell: part for part in self._parts(strip, at, depth - 1, set())}
-                node.parts = list(parts.values())
+                sources = dict(self._sources(strip, at, set()))
+                node.parts = [
+                    source if isinstance(source, Explanation) else self.node(cell, *source, depth - 1)
+                    for cell, source in sources.items()
+                ]
         return node
 
-    def _parts(self, strip: Strip, at: int, depth: int, passed: set[Cell]) -> Iterator[Explanation]:
-        for area in areas(strip.formulas[at], strip.sheet):
-            found = [(cell, *place) for cell in self._members(area) if (place := self.layout.find(cell))]
-            for cell, source, position in found:
-                if source.look != "helper":
-                    yield self.node(cell, source, position, depth)
-                elif area.size == 1 and cell not in passed:
-                    # A look-up column is plumbing, so what it draws on is shown in its place.
+    def _sources(
+        self, strip: Strip, at: int, passed: set[Cell]
+    ) -> Iterator[tuple[Cell, tuple[Strip, int] | Explanation]]:
+        """The cells that a formula draws on, and a remark under each range that is cut short."""
+        drawn = areas(strip.formulas[at], strip.sheet)
+        group = self._group(drawn)
+        for area in drawn:
+            place = self.layout.find(Cell(area.sheet, area.rows.start, area.columns.start))
+            if place is None or area.sheet == "Units":
+                continue
+            first, position = place
+            if first.look == "helper":
+                # A look-up column is plumbing, so what it draws on is shown in its place.
+                cell = first.cell(position)
+                if area.size == 1 and first.measure is not Measure.TEXT and cell not in passed:
                     passed.add(cell)
-                    parts = self._parts(source, position, depth, passed)
-                    yield from (part for part in parts if part.value not in (None, "") or part.owner is None)
-            if len(area.rows) > self.rows and found and found[0][1].look != "helper":
-                yield Explanation(
-                    f"{found[0][0]} and below",
-                    f"{len(area.rows):,} rows in all, of which {len(found)} are shown",
-                )
+                    yield from self._sources(first, position, passed)
+            elif len(area.columns) == 1 or len(area.rows) > 1 or area.sheet == "Annual":
+                yield from self._members(area, group)
 
-    def _members(self, area: Area) -> list[Cell]:
+    def _group(self, drawn: Sequence[Area]) -> set[int] | None:
+        """The rows that a sum over one class, quote or customer takes in."""
+        texts = {
+            area.size > 1: (area, place)
+            for area in drawn
+            if (place := self.layout.find(Cell(area.sheet, area.rows.start, area.columns.start)))
+            and place[0].look == "helper"
+            and place[0].measure is Measure.TEXT
+        }
+        if len(texts) < 2:
+            return None
+        (keys, _), (_, (strip, at)) = texts[True], texts[False]
+        return {cell.row for cell in keys.cells() if self._value(cell) == strip.values[at]}
+
+    def _value(self, cell: Cell) -> Value:
+        found = self.layout.find(cell)
+        return found[0].values[found[1]] if found else None
+
+    def _members(
+        self, area: Area, group: set[int] | None
+    ) -> Iterator[tuple[Cell, tuple[Strip, int] | Explanation]]:
         """Of a long column, the rows that weigh most."""
-        if area.sheet == "Units" or (
-            len(area.columns) > 1 and len(area.rows) == 1 and area.sheet != "Annual"
-        ):
-            return []
-        place = self.layout.find(Cell(area.sheet, area.rows.start, area.columns.start))
-        if len(area.rows) <= self.rows or place is None:
-            return list(area.cells())
-        values = place[0].values[place[1] :][: len(area.rows)]
-        sizes = [abs(v) if isinstance(v, int | float) else 1e300 * (v == "missing") for v in values]
-        largest = sorted(range(len(sizes)), key=lambda at: -sizes[at])[: self.rows]
-        return [Cell(area.sheet, area.rows[at], area.columns.start) for at in sorted(largest)]
+        cells = [cell for cell in area.cells() if group is None or area.size == 1 or cell.row in group]
+        shown = cells
+        if len(area.rows) > 1 and len(cells) > self.rows:
+
+            def size(cell: Cell) -> float:
+                value = self._value(cell)
+                return abs(value) if isinstance(value, int | float) else 1e300 * (value == "missing")
+
+            shown = sorted(sorted(cells, key=size, reverse=True)[: self.rows])
+        for cell in shown:
+            place = self.layout.find(cell)
+            # Labels that only repeat a name are plumbing too.
+            if place and not (
+                place[0].names and place[0].role is not Role.INPUT and place[0].measure is Measure.TEXT
+            ):
+                yield cell, place
+        if len(shown) < len(cells):
+            remark = f"{len(cells):,} rows in all, of which {len(shown)} are shown"
+            yield cells[-1]._replace(row=-1), Explanation(f"{cells[0]} and below", remark)
 
 
 def _find(layout: Layout, name: str, figure: str) -> tuple[Cell, Strip, int]:

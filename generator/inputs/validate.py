@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from generator.inputs.cpi import INDEX
 from generator.inputs.fields import as_column
+from generator.inputs.look_alikes import look_alikes
 from generator.inputs.names import unknown
 from generator.tables import LONGEST_NAME, LONGEST_TEXT, TABLES, Column, Table, columns_of, price_columns
+from pricing_models.price_cap import is_proposed
 from pricing_models.proposal import Proposal, known_fields
 from pricing_models.rows import (
     AGGREGATE,
@@ -151,7 +153,7 @@ def _tariffs(rows: Sequence[Component], table: str) -> Iterator[Fault]:
 
 
 def _labour_code(p: Proposal, table: str, at: int, code: str) -> Iterator[Fault]:
-    if fold(code) not in {fold(rate.code) for rate in p.labour}:
+    if not any(fold(rate.code) == fold(code) for rate in p.labour):
         message = unknown("labour code", code, (rate.code for rate in p.labour), "The labour table has")
         yield Fault(
             table,
@@ -166,7 +168,10 @@ def _services(p: Proposal, table: str) -> Iterator[Fault]:
     services: Sequence[Service] = p.rows(table)
     existing = {fold(service.code): service.code for service in services if service.prior_cap is not None}
     for at, service in enumerate(services):
-        if service.initial_cap is None and service.prior_cap is None:
+        costs = (service.hours, service.contractor, service.materials, service.taxable_capital)
+        if not (service.unused or trim(service.code)):
+            yield Fault(table, at, "code", "The service has no code. Give it one.")
+        if is_proposed(service) and not service.added and all(cost is None for cost in costs):
             yield Fault(
                 table,
                 at,
@@ -311,6 +316,8 @@ def validate(p: Proposal) -> Iterator[Fault]:
         yield from _tariffs(p.rows(name), name)
     for name in ("fees", "labour"):
         yield from _services(p, name)
+    for table, column, at, message in look_alikes(p):
+        yield Fault(table, at, column, message)
     yield from _classes(p)
     yield from _quotes(p)
     yield from _bills(p)

@@ -11,12 +11,12 @@ from generator.workbook.shape import Shape
 from generator.workbook.sheets import inputs
 from generator.workbook.sheets.account import account_sheet
 from generator.workbook.sheets.annual import annual_sheet
-from generator.workbook.sheets.assignments import assignment_sheet
+from generator.workbook.sheets.assignments import assignment_sheet, placement
 from generator.workbook.sheets.bills import bill_lines, bill_sheets
 from generator.workbook.sheets.charts import charts_sheet
 from generator.workbook.sheets.compliance import VERDICT, compliance_sheet, overall
 from generator.workbook.sheets.constants import constants_sheet, units_sheet
-from generator.workbook.sheets.cover import KINDS, cover_sheet, group_tabs
+from generator.workbook.sheets.cover import KINDS, cover_sheet, first_lacking, group_tabs
 from generator.workbook.sheets.movements import movement_table
 from generator.workbook.sheets.needs import row_needs
 from generator.workbook.sheets.price_caps import price_cap_sheet
@@ -27,6 +27,7 @@ from generator.workbook.sheets.revenue_cap import CapSheet
 from generator.workbook.sheets.schedule import against_indicative, schedule_sheet
 from generator.workbook.sheets.tariff_classes import class_sheet, cost_bounds_sheet
 from generator.workbook.sheets.trials import trial_sheet
+from generator.workbook.symbols import show_rules, state_rules
 from pricing_models.evaluate import evaluate
 from pricing_models.proposal import Proposal
 from pricing_models.results import Results
@@ -93,8 +94,8 @@ class Assembly:
     needs = staticmethod(row_needs)
     revenue_sheet = staticmethod(revenue_sheet)
     movement_table = staticmethod(movement_table)
-    price_cap_sheet = staticmethod(price_cap_sheet)
     bill_lines = staticmethod(bill_lines)
+    first_lacking = staticmethod(first_lacking)
     units_sheet = staticmethod(units_sheet)
 
     def __init__(self, p: Proposal, shape: Shape) -> None:
@@ -154,7 +155,7 @@ class Assembly:
         layout, p, shape = self.layout, self.p, self.shape
         for table in ("fees", "labour"):
             if table in p.tables:
-                self.price_cap_sheet(layout, table)
+                price_cap_sheet(layout, table)
         if "quotes" in p.tables:
             quote_sheets(layout, shape.groups["quotes"])
         if "assignments" in p.tables:
@@ -163,7 +164,7 @@ class Assembly:
             _withheld(layout)
 
     def assignments(self) -> None:
-        assignment_sheet(self.layout, self.shape.tables["assignments"])
+        placement(assignment_sheet(self.layout, self.shape.tables["assignments"]))
 
     def schedule(self) -> None:
         against_indicative(schedule_sheet(self.layout))
@@ -184,6 +185,7 @@ class Assembly:
     def finish(self) -> None:
         """The last touches, once every sheet but the cover is there."""
         group_tabs(self.layout)
+        show_rules(self.layout)
 
     def lay_out(self) -> Layout:
         layout, p = self.layout, self.p
@@ -196,12 +198,13 @@ class Assembly:
             self.units_sheet(layout)
         self.record()
         compliance_sheet(layout)
+        state_rules(layout)
         self.finish()
 
         contents = sorted(
             layout.sheets.values(), key=lambda sheet: list(KINDS).index(sheet.tab or sheet.kind)
         )
-        cover = cover_sheet(layout, contents)
+        cover = cover_sheet(layout, contents, self.first_lacking)
         layout.sheets = {sheet.name: sheet for sheet in (cover, *contents)}
         for sheet in layout.sheets.values():
             _frame(layout, sheet)

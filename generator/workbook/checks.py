@@ -22,7 +22,13 @@ from pricing_models.units import Measure
 # Headroom is shown to the places at which it decides the check.
 HEADROOM = {Measure.DOLLARS: Measure.CENTS, Measure.DATE: Measure.COUNT}
 # Among the checks from spare rows, what tells apart those that have one subject.
-WHAT = {"avoidable-cost": "avoidable cost", "standalone-cost": "stand-alone cost", "trial-tariff": "trial"}
+WHAT = {
+    "avoidable-cost": "avoidable cost",
+    "standalone-cost": "stand-alone cost",
+    "trial-tariff": "trial",
+    "assignment-class": "class",
+    "assignment-date": "date",
+}
 
 
 def checks_of(layout: Layout, code: str, scope: str) -> list[Check]:

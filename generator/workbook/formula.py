@@ -220,6 +220,7 @@ INDEX, MATCH, SMALL, HYPERLINK = map(_function, ("INDEX", "MATCH", "SMALL", "HYP
 LOWER, SUBSTITUTE, TRIM, T = map(_function, ("LOWER", "SUBSTITUTE", "TRIM", "T"))
 LEFT, LEN, MID, REPT, RIGHT = map(_function, ("LEFT", "LEN", "MID", "REPT", "RIGHT"))
 ISERROR, LARGE, SIGN = map(_function, ("ISERROR", "LARGE", "SIGN"))
+INT = _function("INT", numeric=True)
 
 
 def between(first: Expr, last: Expr) -> Expr:
@@ -274,8 +275,8 @@ class Idioms:
     def is_blank(self, cell: Ref) -> Expr:
         return cell.equals("")
 
-    def all_blank(self, cells: Expr) -> Expr:
-        return SUMPRODUCT(cells.differs("") * 1).equals(0)
+    def count_given(self, cells: Expr) -> Expr:
+        return SUMPRODUCT(cells.differs("") * 1)
 
     def any_text(self, cells: Expr) -> Expr:
         return SUMPRODUCT(is_text(cells) * 1) > 0
@@ -306,8 +307,12 @@ def is_blank(cell: Ref) -> Expr:
     return _Spelled(lambda speller: speller.idioms.is_blank(cell).spell(speller))
 
 
+def count_given(cells: Expr) -> Expr:
+    return _Spelled(lambda speller: speller.idioms.count_given(cells).spell(speller))
+
+
 def all_blank(cells: Expr) -> Expr:
-    return _Spelled(lambda speller: speller.idioms.all_blank(cells).spell(speller))
+    return count_given(cells).equals(0)
 
 
 def any_text(cells: Expr) -> Expr:

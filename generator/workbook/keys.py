@@ -185,7 +185,7 @@ class Groups(Members):
         """A working: the sum over the group's rows of amounts that the formula also adds up."""
         rows = [None if at is None else self.rows[fold(self.by.names[at] or "")] for at in self.firsts]
         values = [None if each is None else sum(amounts[at] for at in each) for each in rows]
-        return self.column(name, title, IF(self.empty, "", formula), values, measure, look="helper", width=11)
+        return self.working(name, title, formula, values, measure, self.empty)
 
     def _gaps(self) -> None:
         layout = self.page.layout

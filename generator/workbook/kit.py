@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generator.workbook.formula import MISSING_TEXT, Expr, Operand, Ref, col, expr, ref
+from generator.workbook.formula import IF, MISSING_TEXT, Expr, Operand, Ref, col, expr, ref
 from generator.workbook.layout import Layout, Place, Role, Sheet, Strip, Value, shown
 from pricing_models.units import Measure
 
@@ -127,6 +127,11 @@ class Lines(Page):
         self.describe(label, symbol, measure, clause, reading, bold)
         return cell
 
+    def working(self, key: str, label: str, formula: Operand, value: float, **details: Any) -> Ref:
+        """Part of a longer formula."""
+        self.layout.workings[key] = expr(formula)
+        return self.line(key, label, formula, value=value, **details)
+
     def constant(self, key: str, label: str, value: Value, measure: Measure, clause: str = "") -> Ref:
         strip = self.put(
             self.FIRST, Role.LABEL, "constant", [value], measure=measure, label=label, clause=clause,
@@ -216,7 +221,7 @@ class Grid:
 
     def blocks(
         self, name: str, title: str, formulas: Sequence[tuple[range, Expr | None]], values: Sequence[Any],
-        measure: Measure = Measure.TEXT, *, width: float = 15, look: str = "cell",
+        measure: Measure = Measure.TEXT, *, width: float = 15, look: str = "cell", clause: str = "",
     ) -> Ref:  # fmt: skip
         """A column with a formula for each block of rows. With None, its values are labels."""
         column = self.heading(title, measure, width, look == "helper")
@@ -226,11 +231,20 @@ class Grid:
                     column, Role.FORMULA if formula else Role.LABEL, look,
                     _cells(values[rows.start : rows.stop]), row=self.header + 1 + rows.start,
                     start=rows.start, names=self.names[rows.start : rows.stop], measure=measure,
-                    expr=formula, label=_label(title),
+                    expr=formula, label=_label(title), clause=clause,
                 )  # fmt: skip
         place = Place(self.page.sheet.name, self.header + 1, column, len(self.names))
         self.page.layout.places[f"{self.key}/{name}"] = place
         return self[name]
+
+    def working(
+        self, name: str, title: str, formula: Expr, values: Sequence[Any], measure: Measure = Measure.TEXT,
+        unless: Expr | None = None,
+    ) -> Ref:  # fmt: skip
+        """Part of a longer formula. It is blank on the rows where `unless` holds."""
+        self.page.layout.workings[f"{self.key}/{name}"] = formula
+        formula = IF(unless, "", formula) if unless else formula
+        return self.column(name, title, formula, values, measure, look="helper", width=11)
 
     def with_filter(self) -> None:
         self.page.sheet.filtered = (self.header, self.header + len(self.names))

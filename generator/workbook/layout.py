@@ -173,6 +173,8 @@ class Layout:
     places: dict[str, Place] = field(default_factory=dict)
     # Second keys for places, which may not have been laid out yet.
     aliases: dict[str, str] = field(default_factory=dict)
+    # Parts of formulas that have cells of their own, so that no formula is too long to read.
+    workings: dict[str, Expr] = field(default_factory=dict)
     # Keys that have no cell, with what is written in place of a reference to each.
     inlined: dict[str, Expr] = field(default_factory=dict)
     # What each row of each input table is called.

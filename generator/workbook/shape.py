@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from generator.tables import MOST_ROWS, TABLES, Column, columns_of
-from generator.workbook.released.inputs import absent_inputs
+from generator.workbook.added_inputs import absent_inputs
 from pricing_models.determination import Determination
 from pricing_models.items import Item
 from pricing_models.proposal import Proposal, known_fields
@@ -92,7 +92,12 @@ def _spare_counts(table: str, spare_rows: int) -> tuple[int, int]:
     """Spare rows, and spare lines for the groups that they may bring."""
     some = max(min(spare_rows, 5), spare_rows // 4)
     counts = {"tariffs": (spare_rows, some), "quotes": (spare_rows, (spare_rows + 1) // 2)}
-    counts |= {"bills": (spare_rows, some), "assignments": (spare_rows, 0), "classes": (some, 0)}
+    counts |= {
+        "bills": (spare_rows, some),
+        "assignments": (spare_rows, 0),
+        "classes": (some, 0),
+        "fees": (some, 0),
+    }
     counts |= {
         "metering": (min(spare_rows, 2), 0),
         "annual": (min(max(min(spare_rows, 3), spare_rows // 10), MOST_SPARE_GROUPS), 0),
@@ -160,6 +165,9 @@ def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]
     tables, groups = dict[str, Size](), dict[str, Size]()
     for name in p.tables:
         table, (spare, spare_groups) = TABLES[name], _spare_counts(name, spare_rows)
+        # A new service needs a cost build-up for its cap.
+        if name == "fees" and "fees/similar_to" not in p.determination.columns:
+            spare = 0
         if name == "classes" and spare_rows and "tariffs" in groups:
             spare += max(0, groups["tariffs"].filled - sum(not row.unused for row in p.classes))
         arranged[name], tables[name] = _sized(p.rows(name), table.row(), spare)

@@ -1,6 +1,7 @@
 """Writes a layout as an .xlsx file."""
 
 import io
+import math
 import re
 from datetime import datetime
 from typing import Any
@@ -15,8 +16,12 @@ from pricing_models.results import BREACH, COMPLIANT, INCOMPLETE, NON_COMPLIANT,
 from pricing_models.units import Measure
 
 WIDEST_TEXT = 48
-_A4 = 9
-_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_A4, _CHART_WIDTH = 9, 97
+# What XML cannot hold, a return, which it would lose, and text that would read as one of these escaped.
+_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+# Columns of standard width that fit across an A4 page at the smallest scale that is easy to read.
+_ACROSS = {True: 150, False: 215}
+_DOWN = {True: 70, False: 48}
 _STATUS_COLOURS = {
     PASS: "good",
     COMPLIANT: "good",
@@ -36,6 +41,10 @@ class Exact(float):
         return repr(float(self)).removesuffix(".0")
 
 
+def _escaped(found: re.Match[str]) -> str:
+    return f"_x{ord(found[0]):04X}_"
+
+
 class _Writer:
     def __init__(self, layout: Layout, book: Any) -> None:
         self.layout, self.book = layout, book
@@ -51,8 +60,9 @@ class _Writer:
         if strip.role is Role.FORMULA:
             write = page.write_formula
             for row, (formula, value) in enumerate(zip(strip.formulas, strip.values, strict=True), strip.row):
-                # XlsxWriter escapes this pattern in text, but not in a formula's stored text.
-                stored = _ESCAPE.sub("_x005F_", value) if type(value) is str and "_x" in value else value
+                # XlsxWriter escapes these in text, but not in a formula's stored text.
+                odd = type(value) is str and ("_x" in value or not value.isprintable())
+                stored = _ESCAPE.sub(_escaped, value) if odd else value  # type: ignore[arg-type]
                 write(row, column, formula, style, stored)
         elif strip.link:
             page.write_url(strip.row, column, f"internal:{quoted(strip.link)}!A1", style, strip.values[0])
@@ -129,7 +139,7 @@ class _Writer:
         page.protect("", _ALLOWED_WHEN_PROTECTED)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
-        _set_up_printing(page, sheet, sum(widths.values()))
+        _set_up_printing(page, sheet, sum(widths.values()) + _CHART_WIDTH * bool(sheet.charts))
 
 
 def _set_up_printing(page: Any, sheet: Sheet, width: float) -> None:
@@ -138,8 +148,9 @@ def _set_up_printing(page: Any, sheet: Sheet, width: float) -> None:
         page.set_landscape()
     page.set_margins(0.5, 0.5, 0.6, 0.7)
     page.set_footer("&L&A&RPage &P of &N")
-    wide, long = width > 340, sheet.row > (110 if sheet.portrait else 80)
-    page.fit_to_pages(2 if wide else 1, 0 if long else 1)
+    across = math.ceil(width / _ACROSS[sheet.portrait])
+    wide, long = across > 1, sheet.row > _DOWN[sheet.portrait]
+    page.fit_to_pages(across, 0 if long else 1)
     # Only where needed: each set of repeated rows slows the opening of a model in LibreOffice.
     if long and sheet.kind != "reference":
         page.repeat_rows(0, sheet.freeze[0] - 1)
@@ -149,9 +160,8 @@ def _set_up_printing(page: Any, sheet: Sheet, width: float) -> None:
 
 def _validation(strip: Strip) -> dict[str, Any] | None:
     if strip.choices:
-        # The lists of units and of fixed prices are suggestions; the others are all that is allowed.
-        strict = strip.suffix not in ("/unit", "/fixed")
-        return {"validate": "list", "source": list(strip.choices), "show_error": strict}
+        # Excel matches such a list by case, and would refuse "Yes". The verifier judges what is typed.
+        return {"validate": "list", "source": list(strip.choices), "show_error": False}
     if strip.measure is Measure.TEXT:
         return None
     low, high = _LIMITS.get(strip.measure, (-1e15, 1e15))

@@ -3,7 +3,7 @@
 The formulae of Figures 14.1 and 14.2 are reconstructed from the definitions of their terms.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pricing_models import items
@@ -24,6 +24,8 @@ from pricing_models.proposal import Proposal
 from pricing_models.results import Check, Results
 from pricing_models.revenue import dollars_per_unit
 from pricing_models.revenue_cap import balancing_adjustment, check_cap, half_year, smoothed
+from pricing_models.rounding import RATIO_PLACES, nearest
+from pricing_models.rows import AGGREGATE, fold
 from pricing_models.side_constraint import (
     check_groups,
     exempt_year_one,
@@ -31,8 +33,12 @@ from pricing_models.side_constraint import (
     permissible_percentage,
     prior_revenue,
 )
-from pricing_models.units import Measure
+from pricing_models.units import Measure, words_of
 from pricing_models.years import Calendar
+
+Adjustment = Callable[[float, float, float], float]
+_KWH = {"kwh": 1.0, "mwh": 1e3, "gwh": 1e6}
+ENERGY_MISMATCH = 0.01
 
 
 def residual_metering(amount: float, limit: float, years_left: int) -> float:
@@ -43,8 +49,35 @@ def residual_metering(amount: float, limit: float, years_left: int) -> float:
 
 
 def limited_adjustment(clearing: float, carried: float, limit: float) -> float:
-    """Within ±2% of AAR, except that what was deferred last year clears in full (Appendix A)."""
-    return carried + clamp(clearing - carried, -limit, limit)
+    """Within ±2% of AAR, and last year's excess as far as the account still holds it (Appendix A)."""
+    return (
+        MISSING if is_missing(carried) else clamp(clearing, min(carried, 0) - limit, max(carried, 0) + limit)
+    )
+
+
+def at_cap(average: float, cap: float, tolerance: float) -> float:
+    """1 where average revenue is within the tolerance of its cap, which then forces any shortfall."""
+    gap = average - cap * (1 - tolerance)
+    return MISSING if is_missing(gap) else float(nearest(gap, RATIO_PLACES) >= 0)
+
+
+def energy_of_tariffs(p: Proposal, r: Results) -> None:
+    """Allowed revenue moves with `energy`, so it should be what the tariffs bill."""
+    rows = [(row, _KWH[word]) for row in p.tariffs for word in words_of(row.unit) if word in _KWH]
+    # A public version's aggregates hide their kWh.
+    if not rows or any(fold(row.confidential) == AGGREGATE for row in p.tariffs):
+        return
+    for year, column in enumerate(("audited_quantity", "prior_quantity", "quantity"), p.year - 2):
+        given, billed = (
+            p.given("scs", "energy", year),
+            sum(nil(getattr(row, column)) * kwh for row, kwh in rows),
+        )
+        if given and billed and abs(given / billed - 1) > ENERGY_MISMATCH:
+            r.warn(
+                "energy-mismatch", f"annual/scs/energy/{p.label(year)}",
+                f"Total energy for {p.label(year)} is {given:,.0f} kWh, {given / billed - 1:+.1%} from the "
+                f"{billed:,.0f} kWh of the tariffs. The average revenue cap (Figure 14.1) rests on it.",
+            )  # fmt: skip
 
 
 def audited_revenue(p: Proposal, r: Results) -> float:
@@ -60,7 +93,7 @@ def audited_revenue(p: Proposal, r: Results) -> float:
     return MISSING if is_missing(r["scs/revenue"]) else earned
 
 
-def average_revenue_cap(p: Proposal, r: Results) -> None:
+def average_revenue_cap(p: Proposal, r: Results, adjustment: Adjustment = limited_adjustment) -> None:
     """Figure 14.1."""
     t, energy, tolerance = p.year, p.amount("scs", "energy"), p.number("tolerance_limit")
     given = p.given("scs", "cpi_change", t)
@@ -85,7 +118,7 @@ def average_revenue_cap(p: Proposal, r: Results) -> None:
         p.amount("scs", "approved_deferred", t - 1), r["scs/wacc"]
     )
     r["scs/adjustment_limit"] = tolerance * dollars
-    balancing = r["scs/balancing"] = limited_adjustment(clearing, carried, r["scs/adjustment_limit"])
+    balancing = r["scs/balancing"] = adjustment(clearing, carried, r["scs/adjustment_limit"])
     r["scs/deferred"] = (balancing - clearing) * half_year(r["scs/wacc"])
     r["scs/tar"] = dollars + r["scs/annual_adjustments"] + balancing
 
@@ -93,6 +126,7 @@ def average_revenue_cap(p: Proposal, r: Results) -> None:
     r["scs/audited_revenue"] = audited_revenue(p, r)
     r["scs/average_revenue"] = ratio(r["scs/audited_revenue"], p.amount("scs", "energy", t - 2))
     r.check(Check("revenue-cap", "scs", r["scs/average_revenue"], r["scs/average_cap"], Measure.PER_KWH))
+    r["scs/at_cap"] = at_cap(r["scs/average_revenue"], r["scs/average_cap"], p.number("closing_tolerance"))
     close(p, r, "scs")
 
 
@@ -125,13 +159,20 @@ def side_constraints(p: Proposal, r: Results) -> None:
     check_groups(p, r, "scs", permissible * (1 + p.amount("scs", "s_factor")) + pass_through + duos + tuos)
 
 
-def apply(p: Proposal, r: Results) -> None:
+def apply(p: Proposal, r: Results, adjustment: Adjustment = limited_adjustment) -> None:
     pass_on(p, r, "dppc", "jsa")
     if "scs" in p.accounts:
-        average_revenue_cap(p, r)
+        average_revenue_cap(p, r, adjustment)
         side_constraints(p, r)
+        energy_of_tariffs(p, r)
     if "transmission" in p.accounts:
         transmission_cap(p, r)
+    elif "scs" in p.accounts:
+        r.warn(
+            "no-transmission", "scs/tar",
+            "The proposal has no transmission lines, so the cap on prescribed (transmission) services was "
+            "not tested. Add them to the annual table.",
+        )  # fmt: skip
 
 
 def carries(p: Proposal, r: Results) -> Mapping[tuple[str, str], Mapping[int, float]]:
@@ -265,6 +306,8 @@ DETERMINATION = Determination(
         "side-constraint": "Figure 14.2 (reconstructed)",
         "assignment-notice": "Appendix D, paragraph 6",
         "equal-treatment": "Appendix D, paragraph 4",
+        "assignment-class": "Appendix D",
+        "assignment-date": "Appendix D",
         "withheld": "Appendix D",
     },
 )

@@ -1,6 +1,7 @@
 """United Energy, Proposed approach to implementing the control mechanism, 2016-20 (30 April 2015)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pricing_models import items
 from pricing_models.account import bring_forward, close, pass_on
@@ -90,6 +91,7 @@ TERMS = (
     Term("licence_fees", "Licence fees", "B", "approved_licence_fees"),
     Term("pass_through", "Pass throughs", "B", "approved_pass_through"),
 )
+REAL_WACC, *OTHER_WACCS = items.waccs(CAPPED)
 CROIC = Term("croic_true_up", "Pass through line: CROIC clause 5L true-up", "", "croic_true_up")
 
 DETERMINATION = Determination(
@@ -114,7 +116,10 @@ DETERMINATION = Determination(
         items.smoothed_revenue(*CAPPED),
         items.x_factor(*CAPPED),
         items.s_factor(),
-        *items.waccs(CAPPED),
+        Item("nominal_wacc", "Nominal WACC", CAPPED, items.whole_period, measure=Measure.RATE, symbol="WACC"),
+        # The real WACC, with CPI, stands in where the approved nominal one is not given (Box 6).
+        replace(REAL_WACC, unless="nominal_wacc"),
+        *OTHER_WACCS,
         items.amounts("incentive", "f-factor scheme amount", "I", "scs"),
         Item("dmis_allowance", "DMIS allowance", ("scs",), DMIS, DMIS, symbol="R", once=True),
         Item("dmis_expenditure", "DMIS expenditure approved", ("scs",), DMIS, DMIS, symbol="A", once=True),

@@ -152,6 +152,8 @@ DETERMINATION = Determination(
         "side-constraint": "Figure 14.2",
         "assignment-notice": "Appendix D.3, paragraph 6",
         "equal-treatment": "Appendix D.3, paragraph 4",
+        "assignment-class": "Appendix D.3",
+        "assignment-date": "Appendix D.3",
         "withheld": "Appendix D.3",
     },
 )

@@ -7,14 +7,16 @@ import generator
 from tests.support.proposals import random_tables
 from tests.support.tables import DETERMINATIONS, Tables, codes, problems, statuses
 
-VIC, ACT, UNITED = DETERMINATIONS[1:]
+VIC, ACT, UNITED = DETERMINATIONS[2:]
 
 
 @pytest.mark.parametrize("determination", DETERMINATIONS)
 def test_each_sample_complies_and_prefills(tmp_path, determination):
     tables = Tables.sample(determination)
     full, empty = tables.generate(tmp_path), tables.generate(tmp_path, "issued", prefill=True)
-    assert (full.findings, generator.verify(full.path, issued=empty.path).verdict) == ([], "compliant")
+    # In the 2021-26 sample a price is a class's whole revenue, with all its published decimals.
+    expected = ["extra-decimals"] * 2 * (determination == "vic-2021-26")
+    assert (codes(full), generator.verify(full.path, issued=empty.path).verdict) == (expected, "compliant")
     assert (generator.verify(empty.path).verdict, set(statuses(empty).values())) == (
         "incomplete",
         {"incomplete"},
@@ -213,4 +215,7 @@ def test_what_a_determination_lacks_is_refused_with_what_it_has(tmp_path):
     (year,) = problems(Tables.sample(ACT).field("year", "2019-20").write(tmp_path / "year"))
     assert "2015-16, 2016-17, 2017-18, 2018-19" in year
     tables = Tables.sample(VIC) | {"fees": Tables.sample()["fees"]}
-    assert "It has: tariffs, bills, assignments" in problems(Tables(tables).write(tmp_path / "table"))[0]
+    assert (
+        "It has: tariffs, classes, bills, assignments"
+        in problems(Tables(tables).write(tmp_path / "table"))[0]
+    )

@@ -3,18 +3,15 @@
 from generator.workbook.checks import check_lines
 from generator.workbook.formula import (
     ABS,
-    COUNT,
     IF,
-    ISNUMBER,
+    MAX,
     MEDIAN,
-    ROWS,
-    SUMPRODUCT,
+    MIN,
+    ROUND,
     Expr,
     Ref,
     add,
-    col,
     is_blank,
-    provided,
     ref,
     required,
 )
@@ -22,6 +19,7 @@ from generator.workbook.shape import Shape
 from generator.workbook.sheets.annual import amount, cell
 from generator.workbook.sheets.revenue_cap import CPI_CHANGE, CapSheet, half_year
 from generator.workbook.sheets.side_constraints import SideSheet
+from pricing_models.rounding import RATIO_PLACES
 from pricing_models.units import Measure
 
 FIGURE, SIDE = "Figure 14.1 (reconstructed)", "Figure 14.2 (reconstructed)"
@@ -135,14 +133,14 @@ def average_cap(page: CapSheet) -> None:
         "Of which deferred from last year",
         -page.input("scs", "approved_deferred", t - 1) * half_year(wacc),
         clause=appendix,
-        reading="It clears in full, whatever the limit.",
+        reading="It clears beyond the limit, as far as the account still holds it.",
     )
     smoothed = ref(f"scs/smoothed/{t}")
     limit = page.line("scs/adjustment_limit", "Tolerance limit", TOLERANCE * smoothed, clause=appendix)
     balancing = page.line(
         "scs/balancing",
         "Unders and overs adjustment",
-        carried + MEDIAN(clearing - carried, -limit, limit),
+        MEDIAN(clearing, MIN(carried, 0) - limit, MAX(carried, 0) + limit),
         clause=appendix,
         bold=True,
     )
@@ -151,7 +149,7 @@ def average_cap(page: CapSheet) -> None:
         "Balance left in the account",
         (balancing - clearing) * half_year(wacc),
         clause=appendix,
-        reading="The closing balance is tested against this.",
+        reading="The closing balance may be anywhere from zero to this.",
     )
     page.line(
         "scs/tar", "Allowed revenue on forecast energy", smoothed + ref("scs/annual_adjustments") + balancing
@@ -165,16 +163,10 @@ def average_cap(page: CapSheet) -> None:
         clause=FIGURE,
         bold=True,
     )
-    volumes = col("calc/tariffs/audited_volume").all
-    earned = provided(
-        SUMPRODUCT(col("tariffs/duos").all, volumes),
-        COUNT(volumes).equals(ROWS(volumes)),
-        ISNUMBER(ref("scs/revenue")),
-    )
     revenue = page.line(
         "scs/audited_revenue",
         "This year's prices on the quantities of t-2",
-        earned,
+        ref("calc/scs/audited_revenue"),
         symbol="Σ p × q(t-2)",
         clause=FIGURE,
     )
@@ -186,6 +178,12 @@ def average_cap(page: CapSheet) -> None:
         clause=FIGURE,
     )
     check_lines(page, "revenue-cap", "scs", average, cap, "Average revenue is within the cap")
+    page.line(
+        "scs/at_cap", "Average revenue is at the cap (1 if so)",
+        IF(ROUND(average - cap * (1 - ref("setting/closing_tolerance")), RATIO_PLACES) >= 0, 1, 0),
+        measure=Measure.COUNT,
+        reading="Within the closing tolerance of it. The cap then forces any shortfall.",
+    )  # fmt: skip
 
 
 def transmission_cap(page: CapSheet) -> None:
@@ -217,7 +215,10 @@ def transmission_cap(page: CapSheet) -> None:
 def side_limit(page: SideSheet) -> Ref:
     p = page.p
     page.section("The limit")
-    scr, permissible = page.prior_scr(SIDE), page.permissible(SIDE, ref("scs/cpi_change"))
+    scr, permissible = (
+        page.prior_scr(SIDE),
+        page.with_s_factor(page.permissible(SIDE, ref("scs/cpi_change")), SIDE),
+    )
 
     def prime(symbol: str, label: str, account: str, figure: str) -> Ref:
         now = add(ref(f"{account}/{figure}") if account in p.accounts else 0)
@@ -234,9 +235,7 @@ def side_limit(page: SideSheet) -> Ref:
         prime("DUoS", "Change in the DUoS adjustment", "scs", "balancing"),
         prime("TUoS", "Change in the TUoS adjustment", "dppc", "balancing"),
     )
-    return page.ratio(
-        "base_limit", "Limit on each class", "", add(permissible * s_factor(page), *primes), SIDE
-    )
+    return page.ratio("base_limit", "Limit on each class", "", add(permissible, *primes), SIDE)
 
 
 def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:

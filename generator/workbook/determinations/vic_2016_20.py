@@ -1,6 +1,6 @@
 """Figures 14.1 and 14.2 of the Jemena and Powercor 2016-20 decisions, as Excel formulas."""
 
-from generator.workbook.formula import Ref, add, ref
+from generator.workbook.formula import Operand, Ref, add, ref
 from generator.workbook.shape import Shape
 from generator.workbook.sheets.annual import amount
 from generator.workbook.sheets.revenue_cap import CapSheet, half_year
@@ -63,33 +63,26 @@ def revenue_cap(page: CapSheet) -> None:
 def side_limit(page: SideSheet) -> Ref:
     p = page.p
     page.section("The limit")
-    scr, permissible = page.prior_scr(SIDE), page.permissible(SIDE)
-    primes = [
-        page.ratio(
-            symbol.lower(),
-            label,
-            f"{symbol}′",
-            (
-                ref(f"scs/{figure}")
-                - add(*(amount(p, "scs", f"approved_{name}", p.year - 1) for name in approved))
-            )
-            / scr,
-            SIDE,
-            "This year's amount less last year's as approved, over SCR(t-1).",
+    scr, permissible = page.prior_scr(SIDE), page.with_s_factor(page.permissible(SIDE), SIDE)
+
+    def approved(name: str) -> Operand:
+        return amount(p, "scs", f"approved_{name}", p.year - 1)
+
+    def prime(symbol: str, label: str, figure: str, before: Operand) -> Ref:
+        reading = "This year's amount less last year's as approved, over SCR(t-1)."
+        return page.ratio(
+            symbol.lower(), label, f"{symbol}′", (ref(f"scs/{figure}") - before) / scr, SIDE, reading
         )
-        for symbol, label, figure, approved in (
-            ("I", "Change in the f-factor amount", "incentives", ["incentives"]),
-            ("T", "Change in the DMIS carryover", "transitional", ["transitional"]),
-            (
-                "B",
-                "Change in annual adjustments",
-                "annual_adjustments",
-                ["licence_fees", "balancing", "pass_through"],
-            ),
-        )
-    ]
-    limit = add(permissible * (1 + ref(f"use/scs/s_factor/{p.year}")), *primes)
-    return page.ratio("base_limit", "Limit on each class", "", limit, SIDE)
+
+    i = prime("I", "Change in the f-factor amount", "incentives", approved("incentives"))
+    t = prime("T", "Change in the DMIS carryover", "transitional", approved("transitional"))
+    parts = ("licence_fees", "balancing", "pass_through")
+    before = page.working(
+        "use/side/scs/prior_b", "Annual adjustments last year, as approved", add(*map(approved, parts)),
+        sum(p.amount("scs", f"approved_{name}", p.year - 1) for name in parts), symbol="B(t-1)", clause=SIDE,
+    )  # fmt: skip
+    b = prime("B", "Change in annual adjustments", "annual_adjustments", before)
+    return page.ratio("base_limit", "Limit on each class", "", permissible + i + t + b, SIDE)
 
 
 def lay_out(page: CapSheet, shape: Shape) -> list[SideSheet]:

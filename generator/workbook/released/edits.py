@@ -46,3 +46,10 @@ def inline(layout: Layout, key: str, formula: Expr | None = None) -> None:
     assert formula is not None
     layout.inlined[key] = formula
     remove(layout, key)
+
+
+def reword(layout: Layout, key: str, reading: str) -> None:
+    """Gives a line back the words that stand last on its row."""
+    line = layout.places[key]
+    beside = [strip for strip in layout.sheets[line.sheet].strips if strip.row == line.row]
+    max(beside, key=lambda strip: strip.column).values = [reading]

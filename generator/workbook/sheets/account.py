@@ -8,13 +8,17 @@ from generator.workbook.formula import (
     ABS,
     COUNT,
     IF,
+    ISNUMBER,
     LOWER,
+    MAX,
+    MIN,
     TRIM,
     Operand,
     Ref,
     add,
     expr,
     is_blank,
+    known,
     provided,
     ref,
     required,
@@ -311,8 +315,19 @@ class AccountSheet(CapSheet):
         (check,) = checks_of(self.layout, "closing-balance", self.id)
         closing, reading = self.at(t, "closing"), "The balance must be zero or less, to the cent."
         if self.p.determination.has_setting("closing_tolerance"):
-            deferred = f"{self.id}/deferred"
-            distance = ABS(closing - ref(deferred) if deferred in self.r.figures else closing)
+            distance, allowed = ABS(closing), self.at(t, "allowed")
+            if f"{self.id}/deferred" in self.r.figures:
+                deferred, forced = ref(f"{self.id}/deferred"), ref(f"{self.id}/at_cap")
+                deferred = self.working(f"{key}/deferred", "Balance deferred", deferred, self.r[deferred.key])
+                forced = self.working(
+                    f"{key}/at_cap", "The cap forces any shortfall (1 if so)", forced, self.r[forced.key],
+                    measure=Measure.COUNT,
+                )  # fmt: skip
+                distance = MAX(0, closing - MAX(deferred, 0), (MIN(deferred, 0) - closing) * (1 - forced))
+            # An account that is winding up has no allowance in year t.
+            size = IF(
+                known(allowed).equals(0), MAX(self.at(self.years[0], "allowed").to(allowed)), known(allowed)
+            )
             figure = self.line(
                 f"{key}/distance",
                 "Distance of the closing balance from its target",
@@ -322,7 +337,7 @@ class AccountSheet(CapSheet):
             limit = self.line(
                 f"{key}/tolerance",
                 "Tolerance",
-                ref("setting/closing_tolerance") * ABS(self.at(t, "allowed")),
+                provided(ref("setting/closing_tolerance") * ABS(size), ISNUMBER(allowed)),
                 value=check.limit,
             )
             reading = "The text asks for zero, with no sign. The tolerance is an input on the Proposal sheet."

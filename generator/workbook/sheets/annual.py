@@ -17,6 +17,7 @@ from generator.workbook.formula import (
     all_blank,
     any_text,
     cases,
+    is_blank,
     optional,
     provided,
     ref,
@@ -108,13 +109,11 @@ def _needs(
         others = [column(year) for year in years if line.amounts.get(year, 0) != 0]
         tests.append((COUNT(cells(years)) > COUNTIF(cells(years), 0), "0", others))
     if wanted:
-        tests.append(
-            (
-                COUNT(cells(wanted)) < len(wanted),
-                "amount",
-                [column(y) for y in wanted if y not in line.amounts],
-            )
-        )
+        blank = COUNT(cells(wanted)) < len(wanted)
+        if p.lines(line.account, item.unless):
+            blank = AND(blank, is_blank(cell(line.account, item.unless, p.year)))
+        empty = [y for y in wanted if y not in line.amounts and not p.stood_in(line.account, line.item, y)]
+        tests.append((blank, "amount", list(map(column, empty))))
     estimated = [year for year in years if year >= p.year - 1 and year not in wanted]
     if item.name == "revenue" and estimated:
         unexplained = AND(COUNT(cells(estimated)) > 0, TRIM(cell(line.account, line.item, "note")).equals(""))
@@ -185,6 +184,7 @@ def annual_sheet(layout: Layout, columns: range) -> None:
             page.name(cell(line.account, line.item, year, position).key, strip)
         _needs(grid, at, line, item, position, years, columns)
 
+    grid.with_filter()
     remarks(grid, p.annual, (SOURCE, NOTE))
     notes = layout.places["annual/note"]
     for at, line in enumerate(p.annual):

@@ -28,6 +28,8 @@ TITLES = {
     "price-cap quotes": ("Quoted services", "Price", "Cap"),
     "assignment-notice": ("Notice of assignment", "Notice given", "Last day"),
     "equal-treatment": ("Equal treatment in assignment", "Differences", "Limit"),
+    "assignment-class": ("Assignment to a class that exists", "Unknown classes", "Limit"),
+    "assignment-date": ("Assignment within the period", "Days outside it", "Limit"),
     "withheld": ("Records withheld from this version", "Breaches", "Limit"),
 }
 # Where a balance must be near its target, and not just under it.

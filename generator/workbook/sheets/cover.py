@@ -1,8 +1,21 @@
 """The cover: what the model is, its status, what is missing, the colour key and the contents."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from generator.workbook.formula import COUNTIF, HYPERLINK, IF, INDEX, ISNUMBER, MATCH, TRIM, col, ref
+from generator.workbook.formula import (
+    COUNTIF,
+    HYPERLINK,
+    IF,
+    IFERROR,
+    INDEX,
+    ISNUMBER,
+    MATCH,
+    TRIM,
+    Expr,
+    col,
+    known,
+    ref,
+)
 from generator.workbook.kit import HEADER_ROW, Page
 from generator.workbook.layout import Layout, Role, Sheet, quoted
 from generator.workbook.sheets.compliance import VERDICT, overall
@@ -62,7 +75,17 @@ def _facts(page: Page) -> None:
     page.gap()
 
 
-def _missing(page: Page) -> None:
+def first_lacking(page: Page, table: str, row: int | None) -> Expr:
+    """The number of the first row of a table that needs something."""
+    found = IFERROR(MATCH("?*", col(f"{table}/needs").all, 0), "")
+    return known(
+        page.formula(
+            f"missing/{table}/first", 3, found, row or "", "helper", measure=Measure.COUNT, label="First row"
+        )
+    )
+
+
+def _missing(page: Page, find_first: Callable[[Page, str, int | None], Expr]) -> None:
     layout = page.layout
     page.headings(["What is missing", "Rows", "The first of them"])
     for table in layout.row_names:
@@ -78,7 +101,7 @@ def _missing(page: Page) -> None:
             measure=Measure.COUNT,
             label="Rows with missing inputs",
         )
-        first = MATCH("?*", needs, 0)
+        first = find_first(page, table, lacking[0].cell.row - HEADER_ROW if lacking else None)
         link = HYPERLINK(
             f"#{quoted(sheet)}!B" & first + (HEADER_ROW + 1), "Row " & first & " needs " & INDEX(needs, first)
         )
@@ -103,13 +126,17 @@ def _key(page: Page) -> None:
     page.gap()
 
 
-def cover_sheet(layout: Layout, contents: Sequence[Sheet]) -> Sheet:
+def cover_sheet(
+    layout: Layout,
+    contents: Sequence[Sheet],
+    find_first: Callable[[Page, str, int | None], Expr] = first_lacking,
+) -> Sheet:
     page = Page(
         layout, SHEET, "summary", "Money is in nominal dollars, excluding GST", "Annual pricing model"
     )
     page.sheet.widths, page.sheet.portrait = {0: 28, 1: 18, 2: 96}, True
     _facts(page)
-    _missing(page)
+    _missing(page, find_first)
     _key(page)
     page.headings(["Contents", "Kind", "What it holds"])
     for sheet in contents:

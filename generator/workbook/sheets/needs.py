@@ -57,7 +57,7 @@ def service_tests(layout: Layout, table: str) -> list[Test]:
         if_missing(
             "price",
             f"calc/{table}/price",
-            [c.figure for c in layout.results.columns[f"{table}/check"]],
+            [c and c.figure for c in layout.results.columns[f"{table}/check"]],
             lambda row: "price",
         ),
         if_missing("cap, X or CPI", f"calc/{table}/cap", layout.results.columns[f"{table}/cap"], cap_input),
@@ -111,6 +111,18 @@ def _assignment_tests(layout: Layout, table: str) -> list[Test]:
     ]
 
 
+def _fee_tests(layout: Layout, table: str) -> list[Test]:
+    """In a spare row, the cap is the cost build-up."""
+    price, cap = service_tests(layout, table)
+    if not layout.shape.tables[table].spare:
+        return [price, cap]
+
+    def lacks(at: int, row: Any) -> str | None:
+        return cap.lacks(at, row) and ("hours" if row.added else cap.lacks(at, row))
+
+    return [price, Test("cap or costs", cap.formula, lacks)]
+
+
 def _class_tests(layout: Layout, table: str) -> list[Test]:
     floors, ceilings = (
         layout.results.columns[f"classes/{name}_check"] for name in ("avoidable", "standalone")
@@ -135,7 +147,7 @@ def _class_tests(layout: Layout, table: str) -> list[Test]:
 
 _TESTS = {
     "classes": _class_tests,
-    "fees": service_tests,
+    "fees": _fee_tests,
     "labour": service_tests,
     "quotes": _quote_tests,
     "bills": _bill_tests,

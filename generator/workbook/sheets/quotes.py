@@ -1,11 +1,14 @@
 """Quoted services: the cost of each line, then each quote against its cap (Figure 12-4)."""
 
+from dataclasses import replace
+
 from generator.workbook.checks import check_columns, checks_of
 from generator.workbook.formula import (
     COUNTIFS,
     IF,
     LOWER,
     MISSING_TEXT,
+    NOT,
     OR,
     ROUND,
     SUMIFS,
@@ -22,9 +25,9 @@ from generator.workbook.kit import Grid, Page
 from generator.workbook.layout import Layout
 from generator.workbook.shape import Size
 from generator.workbook.sheets.inputs import substance
-from generator.workbook.sheets.price_caps import MARGIN_RATE, TAX_RATE, capped_rate
+from generator.workbook.sheets.price_caps import MARGIN_RATE, TAX_RATE, capped_rate, labour_key
 from pricing_models.missing import MISSING
-from pricing_models.quoted_services import NO_REFERENCE, capped_rates
+from pricing_models.quoted_services import NO_REFERENCE, capped_rates, line_amount
 from pricing_models.rows import QUOTE_KINDS, fold, trim
 from pricing_models.units import Measure
 
@@ -45,11 +48,11 @@ def _lines(layout: Layout, references: list[str | None]) -> None:
     kind = grid.column(
         "kind", "Kind", LOWER(TRIM(col("quotes/kind"))), [fold(line.kind) for line in lines], width=16
     )
-    rates = capped_rates(p, layout.results)
+    rates, labour = capped_rates(p, layout.results), labour_key(grid, "quotes")
     rate = grid.column(
         "rate",
         "Capped labour rate",
-        IF(kind.equals("labour"), capped_rate(p, col("quotes/labour_code")), ""),
+        IF(kind.equals("labour"), capped_rate(p, col("quotes/labour_code"), labour), ""),
         [
             rates.get(fold(line.labour_code), MISSING) if fold(line.kind) == "labour" else None
             for line in lines
@@ -57,11 +60,25 @@ def _lines(layout: Layout, references: list[str | None]) -> None:
         Measure.CENTS,
     )
     hours, amount, key = col("quotes/hours"), col("quotes/amount"), grid["group_key"]
+    is_labour, amounts = (
+        kind.equals("labour"),
+        [line_amount(replace(line, quote="any"), rates) for line in lines],
+    )
+    kinds = [fold(line.kind) == "labour" for line in lines]
+    formula = provided(hours * rate, hours >= 0, is_blank(amount))
+    values = [x if labour_ else None for x, labour_ in zip(amounts, kinds, strict=True)]
+    of_labour = grid.working("labour", "Hours × rate", formula, values, Measure.CENTS, NOT(is_labour))
+    is_amount = OR(*(kind.equals(other) for other in QUOTE_KINDS[1:]))
+    flags = [int(fold(line.kind) in QUOTE_KINDS[1:]) for line in lines]
+    formula = provided(
+        amount,
+        is_blank(hours),
+        grid.working("known", "Its kind is an amount", is_amount * 1, flags, Measure.COUNT),
+    )
+    values = [None if labour_ else x for x, labour_ in zip(amounts, kinds, strict=True)]
+    other = grid.working("other", "Amount of a known kind", formula, values, Measure.CENTS, is_labour)
     cost = cases(
-        (key.equals(""), ""),
-        (key.equals(PREFIX), MISSING_TEXT),
-        (kind.equals("labour"), provided(hours * rate, hours >= 0, is_blank(amount))),
-        otherwise=provided(amount, is_blank(hours), OR(*(kind.equals(other) for other in QUOTE_KINDS[1:]))),
+        (key.equals(""), ""), (key.equals(PREFIX), MISSING_TEXT), (is_labour, of_labour), otherwise=other
     )
     grid.column(
         "amount", "Amount\n$", cost, layout.results.columns["quotes/amount"], Measure.CENTS, clause=CLAUSE
@@ -103,7 +120,9 @@ def quote_sheets(layout: Layout, size: Size) -> None:
     cap = grid.figure(
         "cap", "Price cap", ROUND(direct + margin + tax, 2), Measure.CENTS, f"{CLAUSE}, formula 1", 13
     )
-    one_price = COUNTIFS(keys.all, grid["key"], kinds.all, "price").equals(1)
+    count = COUNTIFS(keys.all, grid["key"], kinds.all, "price")
+    flags = [fold(line.kind) == "price" for line in layout.proposal.quotes]
+    one_price = grid.helper("prices", "Lines for its price", count, flags, Measure.COUNT).equals(1)
     price = grid.figure(
         "price", "Quoted price", provided(of_kind("price"), one_price), Measure.PRICE, width=13
     )

@@ -14,6 +14,7 @@ from generator.workbook.formula import (
     IF,
     IFERROR,
     INDEX,
+    ISERROR,
     ISNUMBER,
     ISTEXT,
     LEFT,
@@ -35,6 +36,7 @@ from generator.workbook.formula import (
     no_text,
     optional,
     provided,
+    ref,
     required,
     total,
 )
@@ -70,6 +72,13 @@ def prior_revenue(account: str) -> Expr:
         col(f"calc/{table}/prior_volume").all,
     )
     return provided(SUMPRODUCT(prices, volumes), COUNT(volumes).equals(ROWS(volumes)), no_text(prices))
+
+
+def audited_revenue() -> Expr:
+    """This year's prices on the quantities of t-2. A price that is missing from revenue is missing here."""
+    volumes = col("calc/tariffs/audited_volume").all
+    earned = SUMPRODUCT(col("tariffs/duos").all, volumes)
+    return provided(earned, COUNT(volumes).equals(ROWS(volumes)), ISNUMBER(ref("scs/revenue")))
 
 
 def billed_volume(quantity: Ref, periods: Ref, unit_line: Ref) -> Expr:
@@ -179,8 +188,9 @@ class _Workings(Grid):
                 formula,
                 self["periods"] if prior else required(self.given(name)),
             )
+            given = self.given(name)
             formula = (
-                IF(is_blank(self.given(name)), formula, required(self.given(name))) if prior else formula
+                IF(is_blank(given), formula, IF(COUNT(given), given, MISSING_TEXT)) if prior else formula
             )
 
         def count(row: Component, fault: str) -> float | None:
@@ -266,9 +276,7 @@ class _Workings(Grid):
         code, old = key_formula(self.given("code")), self["old_key"]
         if self.classed and has_n_factor(self.page.layout):
             # Only a row with no prior price of its own costs a look-up.
-            formula = IF(
-                OR(old.differs(""), self.line.equals("")), 0, IF(ISNUMBER(MATCH(code, old.all, 0)), 0, 1)
-            )
+            formula = IF(OR(old.differs(""), self.line.equals("")), 0, ISERROR(MATCH(code, old.all, 0)) * 1)
             self.column(
                 "new",
                 "New tariff",
@@ -358,6 +366,9 @@ class _Workings(Grid):
                 prior_revenue(account),
                 page.r[f"{account}/prior_revenue"],
             )
+        if self.classed and "scs/audited_revenue" in page.r.figures:
+            label = "DUoS price × audited billed volume"
+            line("calc/scs/audited_revenue", label, audited_revenue(), page.r["scs/audited_revenue"])
         if self.classed and "side/scs/prior_scr" in page.r.figures:
             keys, prices, volumes = self["group_key"].all, self.given("prior_duos").all, self["volume"].all
             count = COUNTIFS(keys, f"{PREFIX}*", volumes, MISSING_TEXT) + SUMPRODUCT(

@@ -1,7 +1,7 @@
 """The Revenue cap sheet, with the lines that the determinations share."""
 
 from generator.workbook.checks import check_lines
-from generator.workbook.formula import IF, TRIM, Expr, Ref, optional, provided, ref, required
+from generator.workbook.formula import IF, TRIM, Expr, Ref, is_blank, optional, provided, ref, required
 from generator.workbook.kit import Lines
 from generator.workbook.layout import Role
 from generator.workbook.sheets.annual import amount, cell
@@ -97,6 +97,10 @@ class CapSheet(Lines):
     def wacc(self, account: str, reading: str = "", clause: str = "") -> Ref:
         clause = clause or self.p.determination.clause("wacc")
         formula = (1 + self.input(account, "real_wacc")) * (1 + CPI_CHANGE) - 1
+        if self.p.lines(account, "nominal_wacc"):
+            given = cell(account, "nominal_wacc", self.p.year)
+            formula = IF(is_blank(given), formula, required(given))
+            reading = "As approved. Where it is not given, the real WACC with CPI stands in."
         return self.line(
             f"{account}/wacc",
             "Nominal WACC",

@@ -55,6 +55,17 @@ class SideSheet(CapSheet):
             reading="A positive X is set to zero here, and only here.",
         )
 
+    def with_s_factor(self, permissible: Ref, clause: str) -> Ref:
+        rate = self.p.amount(self.account, "s_factor")
+        given = ref(f"use/{self.account}/s_factor/{self.p.year}")
+        s = self.working(
+            f"use/{self.key}/s", "S factor", given, rate, symbol="S", measure=Measure.RATE, clause=clause
+        )
+        return self.working(
+            f"use/{self.key}/with_s", "Permissible percentage, with S", permissible * (1 + s),
+            self.r[permissible.key] * (1 + rate), measure=Measure.RATIO, clause=clause,
+        )  # fmt: skip
+
     def ratio(self, name: str, label: str, symbol: str, formula: Expr, clause: str, reading: str = "") -> Ref:
         return self.line(
             f"{self.key}/{name}",

@@ -62,3 +62,12 @@ def test_explain_follows_the_largest_rows_of_a_long_sum(sample):
 def test_explain_suggests_the_nearest_key(sample):
     with pytest.raises(generator.InputError, match="Did you mean scs/tar"):
         generator.explain(sample.path, "scs/tra")
+
+
+def test_a_class_is_traced_to_its_own_prices_and_quantities(sample):
+    def keys(node):
+        return {node.key} | {key for part in node.parts for key in keys(part)}
+
+    found = keys(generator.explain(sample.path, "side/scs/Small business/movement"))
+    assert {f"tariffs/A200/anytime/{name}" for name in ("duos", "quantity", "prior_duos")} <= found
+    assert {key.split("/")[1][:2] for key in found if key and key.startswith("tariffs/")} == {"A2"}

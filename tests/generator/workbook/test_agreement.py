@@ -1,13 +1,21 @@
 """Python and the formulas are written apart, so on random proposals they must be shown to agree."""
 
 import random
+import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 
 import generator
+from generator.files.book import Book
+from generator.verification.tolerance import Tolerances
+from generator.verification.verifier import open_model
+from generator.workbook.layout import Role
+from tests.conftest import needs
 from tests.support.books import fill, recalculated
 from tests.support.proposals import CLASSES, CODES, random_tables
-from tests.support.tables import DETERMINATIONS, errors
+from tests.support.tables import DETERMINATIONS, Tables, errors
 
 
 def disagreements(report, engine):
@@ -54,6 +62,15 @@ def scrambled(report, seed, target):
         typed["tariffs/spare 3/trial"] = "Yes "
     bounds = {"class": typed["tariffs/spare 1/class"], "avoidable_cost": 10, "standalone_cost": 1e9}
     typed |= {f"classes/spare 1/{column}": value for column, value in bounds.items()}
+    if "fees/spare 1/code" in report.inputs:
+        service = {
+            "code": "NEW",
+            "price": 90,
+            "labour_code": "L0",
+            "hours": rng.choice([1, None]),
+            "materials": 5,
+        }
+        typed |= {f"fees/spare 1/{column}": value for column, value in service.items()}
     if "proposal/jsa_ceased" in report.inputs:
         typed["proposal/jsa_ceased"] = rng.choice(["Yes", "no"])
     return fill(report, target, typed)
@@ -94,3 +111,27 @@ def test_libreoffice_agrees_in_every_cell(tmp_path, determination, libreoffice):
         verified = generator.verify(saved)
         assert [finding for finding in verified.findings if finding.alters] == []
         assert verified.verdict == generator.verify(original).verdict
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_gnumeric_agrees_in_every_cell(tmp_path, determination):
+    program, sample = needs(shutil.which("ssconvert"), "Gnumeric"), Tables.sample(determination)
+    files = [sample.generate(tmp_path, name, prefill=name == "issued").path for name in ("filled", "issued")]
+    for seed in (301, 302, 304):
+        report = random_tables(seed, determination, gaps=seed % 3 == 2).generate(
+            tmp_path, f"m{seed}", spare_rows=3
+        )
+        files += [report.path] if seed == 302 else [scrambled(report, seed, tmp_path / f"changed{seed}.xlsx")]
+    for file in files:
+        subprocess.run([program, "--recalc", file, tmp_path / "out.xlsx"], check=True, capture_output=True)
+        layout, book = open_model(Path(file)).layout, Book((tmp_path / "out.xlsx").read_bytes(), "out")
+        tolerances = Tolerances(layout)
+        wrong = {
+            str(strip.cell(at)): (found[at], strip.values[at])
+            for strip in layout.strips(Role.FORMULA)
+            for found in [
+                [book.sheet(strip.sheet).at(*strip.cell(n)[1:])[0] for n in range(len(strip.values))]
+            ]
+            for at in tolerances.differing(strip, found)
+        }
+        assert wrong == {}, file

@@ -1,24 +1,30 @@
 """What a careful modeller would check in the workbook itself."""
 
+import io
 import re
+import zipfile
+from dataclasses import replace
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 import generator
+from generator.commands.generate import build
 from generator.commands.loading import load
+from generator.files.book import Book
 from generator.verification.formulas import areas
 from generator.workbook.layout import Role
 from generator.workbook.model import lay_out
 from generator.workbook.shape import arrange
 from generator.workbook.sheets import revenue_cap
-from tests.support.books import Package, cell, recalculated
+from tests.support.books import Package, cell, fill, recalculated
 from tests.support.tables import DETERMINATIONS, SAMPLE, SAMPLES, Tables
 
 EXCEL_2007 = set(
     "ABS AND COUNT COUNTA COUNTIF COUNTIFS HYPERLINK IF IFERROR INDEX ISBLANK ISNUMBER ISTEXT LOWER MATCH MAX"
     " MEDIAN MIN MOD N NOT OR ROUND ROWS SMALL SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TRIM"
-    " ISERROR LARGE LEFT LEN MID REPT RIGHT SIGN T".split()
+    " INT ISERROR LARGE LEFT LEN MID REPT RIGHT SIGN T".split()
 )
 
 
@@ -75,7 +81,7 @@ def test_formulas_are_plain_and_hold_no_rates(layout):
         bare = re.sub(r'"[^"]*"|\'[^\']*\'', "", strip.formulas[0])
         assert set(re.findall(r"([A-Z]+)\(", bare)) <= EXCEL_2007
         assert set(re.findall(r"\d*\.\d+|%", bare)) <= {"0.5"}
-        assert len(strip.formulas[0]) < 500
+        assert len(strip.formulas[-1]) <= 160
 
 
 def test_the_file_has_no_merged_hidden_or_linked_content(sample):
@@ -151,3 +157,62 @@ def test_an_empty_model_shows_no_error_and_no_pass(tmp_path, determination):
     assert not [value for value in shown if isinstance(value, dict) or value in ("pass", "compliant")]
     assert "Row 1 needs quantity" in shown
     assert any('HYPERLINK("#Tariffs!' in str(c.value) for row in book["Cover"].iter_rows() for c in row)
+
+
+def test_a_tariff_row_costs_24_formulas_and_none_grows_too_long():
+    p = load(SAMPLE).proposal
+    more = [replace(p.tariffs[1], code=f"X{n}") for n in range(1000)]
+    small, large = (lay_out(*arrange(replace(p, tariffs=[*p.tariffs, *rows]))) for rows in ([], more))
+    assert large.formula_cells - small.formula_cells == 24 * len(more)
+    assert max(len(strip.formulas[-1]) for strip in large.strips(Role.FORMULA)) <= 160
+
+
+def test_a_guard_is_stated_once_and_only_where_it_can_matter(layout):
+    for strip in layout.strips(Role.FORMULA):
+        formula = strip.formulas[0]
+        assert not re.search(r"([A-Z$]+\d+)<>0,.*\1>0|\):INDEX", formula)
+        assert '="n/a"' not in formula or "ide constraints" in strip.sheet
+
+
+def test_a_rule_stands_beside_its_line_and_leads_its_explanation(sample):
+    sheet, _, address = sample.cells["scs/tar"].partition("!")
+    assert openpyxl.load_workbook(sample.path)[sheet][f"B{address[1:]}"].value == "TAR = AAR + I + B + C"
+    assert generator.explain(sample.path, "scs/tar", depth=0).rule == "TAR = AAR + I + B + C"
+
+
+def test_the_summary_shows_movements_as_percentages(sample):
+    rows = openpyxl.load_workbook(sample.path, data_only=True)["Compliance"].iter_rows()
+    _, movement, limit, *_ = next(row for row in rows if row[0].value == "Residential")
+    for shown, name in ((movement, "movement"), (limit, "limit")):
+        assert shown.value == pytest.approx(sample.values[f"side/scs/Residential/{name}"] - 1)
+        assert shown.number_format.startswith("+0.00%")
+
+
+def test_the_distributors_tabs_stand_together_with_filters_and_lists_that_take_any_case(issued):
+    book = openpyxl.load_workbook(issued.path)
+    colour = book["Tariffs"].sheet_properties.tabColor.rgb
+    theirs = [sheet.title for sheet in book if sheet.sheet_properties.tabColor.rgb == colour]
+    assert (
+        theirs == book.sheetnames[2:10] == "Annual Tariffs Classes Metering Fees Labour Quotes Bills".split()
+    )
+    assert all(book[name].auto_filter.ref.startswith("A6:") for name in theirs)
+    rules = [rule for sheet in book for rule in sheet.data_validations.dataValidation if rule.type == "list"]
+    assert rules and not any(rule.showErrorMessage for rule in rules)
+
+
+def test_an_excel_error_in_an_input_never_shows_as_compliant(sample, tmp_path):
+    for key in ("fees/L01/daily_price", "metering/M3/prior_price", "classes/Residential/avoidable_cost"):
+        changed = fill(sample, tmp_path / "error.xlsx", {key: "=NA()"})
+        assert recalculated(changed)("Cover!A3") == "Overall status: incomplete", key
+
+
+@pytest.mark.parametrize("character", ["\x02", "\x0b", "\r", "_x0002_"])
+def test_a_name_pasted_from_a_pdf_is_written_as_well_formed_xml(tmp_path, character):
+    p = load(SAMPLE).proposal
+    name = f"Single{character}rate"
+    data, _ = build(
+        replace(p, tariffs=[replace(row, name=name) for row in p.tariffs]), tmp_path / "m.xlsx", 2
+    )
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        assert all(ElementTree.fromstring(archive.read(part)) is not None for part in archive.namelist())
+    assert Book(data, "m").sheet("Tariff schedule").at(6, 2)[0] == name

@@ -7,8 +7,8 @@ class Idioms1(Idioms):
     def is_blank(self, cell: Ref) -> Expr:
         return ISBLANK(cell)
 
-    def all_blank(self, cells: Expr) -> Expr:
-        return COUNTA(cells).equals(0)
+    def count_given(self, cells: Expr) -> Expr:
+        return COUNTA(cells)
 
     def any_text(self, cells: Expr) -> Expr:
         return COUNT(cells) < COUNTA(cells)

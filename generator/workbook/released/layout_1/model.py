@@ -1,14 +1,17 @@
 """Layout 1, by the steps in which it differs from today's."""
 
 from generator.workbook.assembly import Assembly
-from generator.workbook.formula import COUNTIFS, MISSING_TEXT, Expr, col
+from generator.workbook.formula import MATCH, OR, Expr, col, required
+from generator.workbook.kit import Page
 from generator.workbook.layout import Layout
 from generator.workbook.released.corrections import correct
 from generator.workbook.released.edits import inline, restate
 from generator.workbook.released.layout_1 import bills, constants, revenue, side_constraints
+from generator.workbook.released.layout_1.balances import restore_balances
 from generator.workbook.released.layout_1.idioms import Idioms1
 from generator.workbook.released.layout_1.needs import tariff_needs
 from generator.workbook.released.layout_1.rules import as_released
+from generator.workbook.sheets.assignments import assignment_sheet
 from generator.workbook.sheets.compliance import VERDICT, verdict_formula
 from generator.workbook.sheets.constants import constants_sheet
 from generator.workbook.sheets.needs import Found, row_needs
@@ -17,9 +20,7 @@ from generator.workbook.sheets.schedule import schedule_sheet
 from pricing_models.evaluate import evaluate
 from pricing_models.proposal import Proposal
 from pricing_models.results import Results
-
-# Each list of groups, with the table whose rows it adds up.
-_LISTS = {"calc/class": "tariffs", "calc/quote": "quotes", "calc/bill": "bills"}
+from pricing_models.rows import QUOTE_KINDS
 
 
 class Layout1(Assembly):
@@ -52,15 +53,26 @@ class Layout1(Assembly):
         )
         record_sheet(self.layout, self.shape, entries)
 
+    def assignments(self) -> None:
+        assignment_sheet(self.layout, self.shape.tables["assignments"])
+
+    @staticmethod
+    def first_lacking(page: Page, table: str, row: int | None) -> Expr:
+        return MATCH("?*", col(f"{table}/needs").all, 0)
+
     def finish(self) -> None:
-        """Its formulas hold what today's layout has as workings."""
         layout = self.layout
         restate(layout, VERDICT.key, verdict_formula(layout))
-        for key in list(layout.places):
-            groups, _, column = key.partition("/gaps/")
-            if groups in _LISTS and column:
-                keys = col(f"calc/{_LISTS[groups]}/group_key").all
-                inline(layout, key, COUNTIFS(keys, col(f"{groups}/key"), col(column).all, MISSING_TEXT))
+        restore_balances(layout)
+        # A fee has no cap but the AER's.
+        if "calc/fees/first_cap" in layout.workings:
+            layout.workings["calc/fees/first_cap"] = required(col("fees/initial_cap"))
+        if "calc/quotes/known" in layout.workings:
+            kind = col("calc/quotes/kind")
+            layout.workings["calc/quotes/known"] = OR(*(kind.equals(other) for other in QUOTE_KINDS[1:]))
+        # Its formulas hold all their own workings.
+        for key, formula in layout.workings.items():
+            inline(layout, key, formula)
 
     def lay_out(self) -> Layout:
         layout = super().lay_out()

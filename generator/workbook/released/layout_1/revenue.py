@@ -37,7 +37,7 @@ from generator.workbook.kit import FROM_RESULTS, Grid, Page
 from generator.workbook.layout import Layout
 from generator.workbook.sheets.constants import periods_in
 from generator.workbook.sheets.inputs import substance
-from generator.workbook.sheets.revenue import PRICE_TITLES, prior_revenue
+from generator.workbook.sheets.revenue import PRICE_TITLES, audited_revenue, prior_revenue
 from pricing_models import revenue as rule
 from pricing_models.rows import PRICE_COLUMNS, Component, trim
 from pricing_models.units import RESPELLINGS, UNITS, Measure, unit_key
@@ -265,3 +265,4 @@ def revenue_sheet(layout: Layout, table: str) -> None:
     for account in layout.proposal.priced_accounts(table):
         layout.inlined[f"calc/{account}/prior_revenue"] = prior_revenue(account)
     layout.aliases[f"calc/{table}/key"] = grid["code_key"].key
+    layout.inlined["calc/scs/audited_revenue"] = audited_revenue()

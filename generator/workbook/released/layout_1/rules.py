@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from pricing_models.determinations import actewagl_2015_19
 from pricing_models.evaluate import evaluate
+from pricing_models.missing import MISSING, clamp
+from pricing_models.price_cap import is_proposed
 from pricing_models.proposal import Proposal
-from pricing_models.results import Results
+from pricing_models.results import Check, Results
 from pricing_models.rounding import CENTS, nearest
 from pricing_models.rows import PRICE_COLUMNS, Component, trim
 from pricing_models.side_constraint import check_groups
@@ -50,13 +54,34 @@ def _side_constraints(p: Proposal, r: Results) -> None:
             )  # fmt: skip
 
 
+def _cleared_in_full(clearing: float, carried: float, limit: float) -> float:
+    """What ActewAGL deferred clears whether or not the account still holds it."""
+    return carried + clamp(clearing - carried, -limit, limit)
+
+
+def _closing_balance(p: Proposal, r: Results, check: Check) -> Check:
+    """It must be near what was deferred, by a share of year t's allowance alone."""
+    if check.code != "closing-balance" or not p.determination.has_setting("closing_tolerance"):
+        return check
+    closing, allowed = (r[p.key(check.subject, p.year, name)] for name in ("closing", "allowed"))
+    distance = abs(closing - r.figures.get(f"{check.subject}/deferred", 0.0))
+    return replace(check, figure=distance, limit=p.number("closing_tolerance") * abs(allowed))
+
+
 def as_released(p: Proposal) -> Results:
     rows: dict[str, Any] = {
         table: [_as_read(row, prices) for row in p.rows(table)]
         for table in ("tariffs", "metering")
         for prices in [[PRICE_COLUMNS[account] for account in p.priced_accounts(table)]]
     }
-    p = replace(p, **rows)
+    rows["fees"] = [replace(fee, initial_cap=MISSING) if is_proposed(fee) else fee for fee in p.fees]
+    rules = p.determination
+    if rules.apply is actewagl_2015_19.apply:
+        rules = replace(rules, apply=partial(actewagl_2015_19.apply, adjustment=_cleared_in_full))
+    p = replace(p, determination=rules, **rows)
     r = evaluate(p)
     _side_constraints(p, r)
+    r.checks = [
+        _closing_balance(p, r, c) for c in r.checks if c.code not in ("assignment-class", "assignment-date")
+    ]
     return r

@@ -1,4 +1,4 @@
-"""The inputs for which a released layout has no place."""
+"""The inputs that each layout added, and so those for which an earlier one has no place."""
 
 from pricing_models.determination import Determination
 
@@ -18,5 +18,7 @@ _ADDED_IN = {
 def absent_inputs(version: int, determination: Determination) -> set[str]:
     """Columns as "<table>/<column>", and items as "annual/<item>"."""
     absent = {name for added, names in _ADDED_IN.items() if added > version for name in names}
+    if version < 2 and determination.family == "united-energy-2016-20":
+        absent.add("annual/nominal_wacc")
     # Where a rule needs audited quantities, they have always been an input.
     return absent - ({"tariffs/audited_quantity"} & determination.columns)
