@@ -282,6 +282,10 @@ DETERMINATION = Determination(
         "price-cap quotes": "Figure 12-4, formula 1",
         "daily-rate": "Appendix D.3",
         "withheld": "Appendix C",
+        "forecasts": "Appendix C",
+        "estimates": "Appendix B",
+        "rolr": "12.5.4",
+        "billed-decimals": "Appendix D.2",
     },
 )
 

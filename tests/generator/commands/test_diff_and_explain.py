@@ -28,6 +28,8 @@ def test_diff_shows_the_input_and_what_it_did(sample, tmp_path):
         ("revenue-cap", "scs", "breach"),
         ("closing-balance", "scs", "breach"),
         ("side-constraint", "scs/Residential", "pass"),
+        ("avoidable-cost", "scs/Residential", "pass"),
+        ("standalone-cost", "scs/Residential", "pass"),
     ]
     assert (result.old_verdict, result.new_verdict) == ("compliant", "non-compliant")
 
