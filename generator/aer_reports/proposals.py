@@ -34,7 +34,7 @@ def as_last_year(row: Component) -> Component:
     return replace(
         row, quantity=None, duos=None, dppc=None, jsa=None, price=None, indicative=None, prior_periods=None,
         prior_quantity=row.quantity, prior_duos=row.duos, prior_dppc=row.dppc, prior_jsa=row.jsa,
-        prior_price=row.price,
+        prior_price=row.price, audited_quantity=None, approved_quantity=None, approved_periods=None,
     )  # fmt: skip
 
 

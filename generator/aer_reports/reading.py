@@ -5,12 +5,22 @@ from dataclasses import dataclass, field
 
 from generator.aer_reports.proposal_reader import read_proposal_report
 from generator.aer_reports.proposal_report import ProposalReport
-from generator.aer_reports.schedule import Schedules, read_schedules
-from generator.aer_reports.sheets import PROPOSAL, SCHEDULE, STAKEHOLDER, YEAR, Sheet, plain, year_in
+from generator.aer_reports.schedule import SCHEDULE_TITLE, Schedules, read_schedules
+from generator.aer_reports.sheets import (
+    PROPOSAL,
+    SCHEDULE,
+    STAKEHOLDER,
+    YEAR,
+    Sheet,
+    is_report,
+    plain,
+    year_in,
+)
 from generator.aer_reports.stakeholder_report import StakeholderReport, read_stakeholder_report
 from generator.errors import refusal
 from generator.files.book import Book
 from generator.findings import ERROR, Finding
+from generator.inputs.names import lookup
 
 MILLION = 1e6
 S_FACTOR = (
@@ -31,6 +41,13 @@ class Published:
     schedules: Schedules = field(default_factory=Schedules)
     proposal: ProposalReport | None = None
     stakeholder: StakeholderReport = field(default_factory=StakeholderReport)
+
+
+def is_laid_out_as_report(book: Book) -> bool:
+    """A distributor's own price list may also have a sheet called Tariff schedule."""
+    return is_report(book) and bool(
+        lookup(PROPOSAL, book.sheet_names) or Sheet(book, SCHEDULE, []).first(SCHEDULE_TITLE)
+    )
 
 
 def _titled(sheets: dict[str, Sheet], findings: list[Finding]) -> Published | None:

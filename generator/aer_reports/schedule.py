@@ -16,7 +16,7 @@ _BLOCKS = {
     "dppc": r"designated pricing proposal.*|dppc|transmission( prices| charges)?|tuos",
     "jsa": r"jurisdictional scheme.*|jsa",
 }
-_TITLE = r"tariff schedule \d+\b.*"
+SCHEDULE_TITLE = r"tariff schedule \d+\b.*"
 
 
 class Charge(NamedTuple):
@@ -173,7 +173,7 @@ def _metering(sheet: Sheet, title: Place, end: int, year: int) -> list[Meter]:
 
 def read_schedules(sheet: Sheet, year: int) -> Schedules:
     found, units, default_offers = Schedules(), dict[str, str](), list[Tariff]()
-    titles = list(sheet.find(_TITLE))
+    titles = list(sheet.find(SCHEDULE_TITLE))
     if not titles:
         sheet.fault(
             None, "No schedule was found. Each has a title such as 'Tariff schedule 3 | 2024–25 prices'."

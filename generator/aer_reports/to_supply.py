@@ -1,0 +1,70 @@
+"""What imported tables still need before a model made from them is complete."""
+
+from collections.abc import Iterator, Sequence
+
+from generator.aer_reports.proposal_report import ProposalReport
+from generator.aer_reports.sheets import plain
+from generator.aer_reports.tariffs import UNPRICED
+from generator.wording import count, listed
+from pricing_models.proposal import Proposal
+from pricing_models.rows import Component
+from pricing_models.units import lacks_period
+
+_PRICES = {"tariffs": ("duos", "dppc", "jsa"), "metering": ("price",)}
+
+
+def _blank_columns(p: Proposal, table: str) -> Iterator[str]:
+    rows: Sequence[Component] = p.rows(table)
+    lacking = {
+        f"quantity for {p.label()}": [row.quantity is None for row in rows],
+        f"{listed(_PRICES[table])} for {p.label()}": [not row.has_price for row in rows],
+        f"prior_quantity for {p.label(p.year - 1)}": [
+            row.prior_quantity is None and row.has_prior_price for row in rows
+        ],
+    }
+    for what, blank in lacking.items():
+        if any(blank):
+            yield f"{table}: {what}, on {count(sum(blank), 'row')}"
+    if units := dict.fromkeys(row.unit for row in rows if row.periods is None and lacks_period(row.unit)):
+        yield f"{table}: periods (the days or months billed in a year) for the rows in {listed(units)}"
+
+
+def blanks(p: Proposal) -> Iterator[str]:
+    """The empty cells, which a model would list as missing too."""
+    for table in _PRICES:
+        yield from _blank_columns(p, table)
+    if quarters := [str(row.quarter) for row in p.cpi if row.index is None]:
+        yield f"cpi: the index for {listed(quarters)}. `generate --cpi` reads the ABS's file"
+    for account in p.accounts:
+        items = []
+        for item in p.determination.items_of(account):
+            years = [y for y in item.required(p.span(account)) if p.given(account, item.name, y) is None]
+            items += [f"{item.name} ({', '.join(map(p.label, years))})"] if years else []
+        if items:
+            yield f"annual, {account}: {listed(items, len(items))}"
+
+
+def gaps(p: Proposal) -> Iterator[str]:
+    """What is lacking though no cell asks for it."""
+    for table, prices in _PRICES.items():
+        rows: Sequence[Component] = p.rows(table)
+        if rows and not any(row.has_prior_price for row in rows):
+            yield (
+                f"{table}: {listed(f'prior_{name}' for name in (*prices, 'quantity'))} for"
+                f" {p.label(p.year - 1)}. Without them every tariff is new, and no side constraint tests it"
+            )
+    if codes := [row.code for row in p.tariffs if row.component == UNPRICED]:
+        yield f"tariffs: the components, units and prices of {listed(codes)}, which are not published"
+    if "scs" in p.accounts and not p.lines("scs", "incentive"):
+        yield "annual: incentives, pass throughs and other adjustments, if any. Blank is nil"
+
+
+def not_in_schedule(report: ProposalReport, p: Proposal, t: int) -> Iterator[str]:
+    """Revenue that the report counts, and for which it publishes no prices."""
+    classes = {plain(row.tariff_class) for row in p.tariffs}
+    names = {plain(name) for row in p.tariffs for name in (row.code, row.name)}
+    if absent := [name for name in report.revenues.rows if plain(name) not in classes]:
+        yield f"tariffs: the prices of {listed(absent)}, whose revenue alone is published"
+    if trials := [x.name for x in report.trials if x.shares[t].value and plain(x.name) not in names]:
+        yield f"tariffs: the trial prices of {listed(trials, len(trials))}, whose revenue alone is published"
+    yield "tariffs: any site-specific or confidential tariffs, which a report leaves out"

@@ -1,0 +1,206 @@
+"""`import`: input tables from one of the AER's workbooks, or from a published price list."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from generator.aer_reports import proposals
+from generator.aer_reports.causes import changed_figures
+from generator.aer_reports.periods import determination_for
+from generator.aer_reports.reading import S_FACTOR, Published, is_laid_out_as_report, read_report
+from generator.aer_reports.sheets import PROPOSAL, SCHEDULE, year_in
+from generator.aer_reports.to_supply import blanks, gaps, not_in_schedule
+from generator.aer_reports.verifier import PER_KWH, relations_under
+from generator.errors import InputError, Problem, refusal
+from generator.files.book import Book
+from generator.files.limits import read_file
+from generator.findings import ERROR, NOTE, SEVERITIES, WARNING, Finding
+from generator.inputs.excel_files import is_workbook, open_workbook
+from generator.inputs.export import table_files, write_folder
+from generator.inputs.names import lookup
+from generator.inputs.sources import PathLike, is_model
+from generator.inputs.validate import validate
+from generator.price_lists.reading import read_price_list
+from generator.speed import without_collection
+from pricing_models.determination import Determination
+from pricing_models.determinations import DETERMINATIONS, USUAL_FORMULAE
+from pricing_models.proposal import Proposal
+from pricing_models.rows import Field, fold
+
+LIST_FILE = "still-to-supply.txt"
+_ONE_SUM = (
+    "Metering's revenue is published as one sum, with no quantities. Its side constraint in this model"
+    " compares the two years' sums, so it is only a guide."
+)
+
+
+@dataclass(frozen=True)
+class Imported:
+    distributor: str
+    determination: str
+    year: str
+    # How many tariffs, and how many priced components, were written. Metering counts in both.
+    tariffs: int
+    prices: int
+    files: list[str]
+    to_supply: list[str]
+    # Those of `to_supply` that are more than an empty cell.
+    to_check: list[str]
+    findings: list[Finding]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+class _Read(NamedTuple):
+    proposal: Proposal
+    findings: list[Finding]
+    # What is to be supplied besides the blanks in the tables.
+    besides: list[str]
+
+
+def _refuse_unless_usable(published: Published, name: str, *, by_class: bool) -> None:
+    """A fault in the sheet that is asked for stops the import. One in another leaves blanks, and is said."""
+    wanted = PROPOSAL if by_class else SCHEDULE
+    if wanted not in published.sheets:
+        fix = (
+            "Leave out --by-class to import its prices."
+            if by_class
+            else "Add --by-class to import its revenue."
+        )
+        raise refusal(name, f"The workbook has no '{wanted}' sheet. {fix}")
+    sheet = f"{published.sheets[wanted].name}!"
+    problems = [
+        Problem(f"{name}, {f.cell}", f.message)
+        for f in published.findings
+        if f.severity == ERROR and (f.cell or "").startswith(sheet) and f.message != S_FACTOR
+    ]
+    problems += [
+        Problem(f"{name}, {s.cell}", f"{S_FACTOR} To import the prices alone, delete this sheet from a copy.")
+        for s in (published.proposal.s_factors if published.proposal else ())
+    ]
+    if not (problems or by_class or published.schedules.tariffs or published.schedules.metering):
+        problems.append(Problem(name, f"The '{SCHEDULE}' sheet lists no tariffs."))
+    if problems:
+        raise InputError(problems)
+
+
+def _from_report(book: Book, *, by_class: bool, as_prior: bool) -> _Read:
+    published = read_report(book)
+    _refuse_unless_usable(published, book.name, by_class=by_class)
+    report, besides = published.proposal, []
+    if not published.distributor:
+        published.distributor = Path(book.name).stem
+        besides.append("proposal: the distributor's name. The file's own was put in its place")
+    p, findings = (proposals.by_class if by_class else proposals.by_tariff)(published, as_prior=as_prior)
+    own = proposals.by_class(published).proposal.determination
+    findings += [
+        replace(finding, severity=WARNING) if finding.severity == ERROR else finding
+        for finding in (*changed_figures(relations_under(published, own)), *published.findings)
+    ]
+    if report and report.bounds_are_per_kwh:
+        besides.append(
+            f"classes: avoidable and stand-alone costs in dollars, if they are to be checked. {PER_KWH}"
+        )
+    if report and not by_class:
+        besides += not_in_schedule(report, p, published.year)
+    if by_class and p.metering:
+        findings.append(Finding("assumed", NOTE, p.metering[0].source.partition(",")[0], _ONE_SUM))
+    if p.annual:
+        message = "WACC and A are not published. They were derived, as the source column of annual.csv shows."
+        findings.append(Finding("assumed", NOTE, None, message))
+    return _Read(p, findings, besides)
+
+
+def _period(named: str, distributor: str, label: str, year: int) -> tuple[Determination, list[Finding]]:
+    """The determination that a price list names, or else the one that its year falls under."""
+    given = DETERMINATIONS.get(lookup(named, DETERMINATIONS) or "")
+    if given and year in given.period:
+        return given, []
+    for known in DETERMINATIONS.values() if label.isdigit() else ():
+        if year in known.period and known.calendar.label(year).isdigit():
+            return known, [Finding("assumed", WARNING, None, f"{year} was taken to fall under {known.id}.")]
+    return determination_for(distributor, year)
+
+
+def _from_price_list(path: Path, wanted: str | None, *, as_prior: bool) -> _Read:
+    listed = read_price_list(path, year=wanted)
+    findings = list(listed.findings)
+    besides = [f"tariffs: {f.message}" for f in findings if f.code in ("network-total", "no-class")]
+    latest = DETERMINATIONS[USUAL_FORMULAE]
+    year = int(listed.year[:4]) if listed.year else year_in(path.stem) or latest.period[0]
+    if not listed.year:
+        whence = "the file's name" if year_in(path.stem) else "the start of the latest determination"
+        message = f"The list gives no year. {latest.calendar.label(year)} was taken, from {whence}."
+        findings.append(Finding("assumed", WARNING, None, message))
+        besides.append("proposal: the year, if the one that was taken is wrong. --year gives it")
+    if not listed.distributor:
+        besides.append("proposal: the distributor's name. The file's own was put in its place")
+    distributor = Field(name="distributor", value=listed.distributor or path.stem, source=path.name)
+    determination, assumed = _period(
+        listed.determination, str(distributor.value), listed.year, year + as_prior
+    )
+    rows = {
+        table: [proposals.as_last_year(row) if as_prior else row for row in some]
+        for table, some in (("tariffs", listed.tariffs), ("metering", listed.metering))
+    }
+    return _Read(
+        proposals.of_prices(distributor, determination, year + as_prior, rows), findings + assumed, besides
+    )
+
+
+def _read(path: Path, year: str | None, *, by_class: bool, as_prior: bool) -> _Read:
+    data = read_file(path)
+    book = open_workbook(data, str(path))[1] if is_workbook(data) else None
+    if book and is_laid_out_as_report(book):
+        if year:
+            raise refusal("--year", "One of the AER's reports gives its own year. Leave this option out.")
+        return _from_report(book, by_class=by_class, as_prior=as_prior)
+    if is_model(book):
+        raise refusal(path, "This is a model. `aer-pricing extract` writes its input tables.")
+    if by_class:
+        raise refusal(
+            path, f"--by-class needs one of the AER's reports, with a '{PROPOSAL}' sheet. Leave it out."
+        )
+    return _from_price_list(path, year, as_prior=as_prior)
+
+
+@without_collection
+def import_tables(
+    file: PathLike,
+    output: PathLike,
+    *,
+    by_class: bool = False,
+    as_prior: bool = False,
+    year: str | None = None,
+    force: bool = False,
+) -> Imported:
+    """Writes input tables from one of the AER's workbooks or a price list, and lists what they still need.
+
+    `by_class` gives a row for each tariff class, from which `generate` rebuilds the AER's report.
+    `as_prior` gives the tables of the year after, with these prices in last year's columns.
+    `year` is that of a price list that gives none, or several.
+    """
+    path = Path(file)
+    p, findings, besides = _read(path, year, by_class=by_class, as_prior=as_prior)
+    findings = sorted(dict.fromkeys(findings), key=lambda finding: SEVERITIES.index(finding.severity))
+    to_check = [*(f"{f.table}, to be corrected: {f.message}" for f in validate(p)), *gaps(p), *besides]
+    needed = [*blanks(p), *to_check]
+    remarks = [
+        f"{finding.cell}: {finding.message}" if finding.cell else finding.message for finding in findings
+    ]
+    listing = [f"Imported from {path.name}", "", "Still to supply", *(needed or ["Nothing"])]
+    listing += ["", "Findings", *remarks] if remarks else []
+    files = table_files(p) | {LIST_FILE: "\n".join([*listing, ""]).encode("utf-8-sig")}
+    written = write_folder(Path(output), files, [path], overwrite=force)
+    return Imported(
+        p.distributor,
+        p.determination.id,
+        p.label(),
+        len({fold(row.code) for row in p.tariffs}) + len(p.metering),
+        sum(row.has_price or row.has_prior_price for row in (*p.tariffs, *p.metering)),
+        list(map(str, written)),
+        needed,
+        to_check,
+        findings,
+    )
