@@ -72,7 +72,7 @@ class Grid:
             size = 0.0 if hidden else CHARACTER * float(column.get("width") or width / CHARACTER)
             first = max(int(column.get("min", 1)) - 1, next(reversed(widths), -1) + 1)
             widths |= dict.fromkeys(range(first, min(int(column.get("max", 1)), _LAST_COLUMN)), size)
-        heights = {row: _POINT * points for row, points in getattr(sheet, "heights", {}).items()}
+        heights = {row: _POINT * points for row, points in sheet.heights.items()}
         self.columns = Axis(width, widths, _LAST_COLUMN)
         self.rows = Axis(
             _POINT * float(usual.get("defaultRowHeight") or 15),

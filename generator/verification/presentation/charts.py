@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
+from openpyxl.utils.escape import unescape
+
 from generator.files.book import Book
 from generator.files.drawings import CHART, Drawing
 from generator.findings import ERROR, WARNING, Finding
@@ -49,7 +51,9 @@ def _is_place(source: str, place: Place) -> bool:
 
 def _same_point(kept: str, value: Any, is_figure: bool) -> bool:
     if not is_figure and not isinstance(value, int | float):
-        return kept.split() == str(value or "").split()
+        # XlsxWriter escapes a chart's copy of a formula's text a second time.
+        spellings = (kept, unescape(kept), unescape(unescape(kept)))
+        return any(text.split() == str(value or "").split() for text in spellings)
     try:
         number = float(kept or 0)
     except ValueError:

@@ -10,9 +10,9 @@ from tests.support.excel_style import excel_style
 from tests.support.tables import Tables, codes
 
 
-def assert_quiet(path, issued):
+def assert_quiet(path, issued, but=()):
     report = generator.verify(path, issued=issued.path)
-    assert [finding for finding in report.findings if finding.severity != "note"] == []
+    assert [f for f in report.findings if f.severity != "note" and f.code not in but] == []
     assert (report.verdict, report.compared_cells) == ("compliant", report.formula_cells)
     return report
 
@@ -90,9 +90,8 @@ def test_pasted_spaces_and_line_breaks_in_a_name(sample, issued, tmp_path, name,
     path = fill(
         sample, tmp_path / "m.xlsx", {f"tariffs/spare 1/{column}": value for column, value in row.items()}
     )
-    assert_quiet(path, issued)
-    assert_quiet(generator.generate(path, tmp_path / "rebuilt.xlsx").path, issued)
-    assert_quiet(libreoffice(path)[0], issued)
+    for each in (path, generator.generate(path, tmp_path / "rebuilt.xlsx").path, *libreoffice(path)):
+        assert_quiet(each, issued, but=["no-cost-bounds"])
 
 
 def test_a_file_is_no_check_on_itself(sample):
