@@ -22,10 +22,20 @@ _ODD_SPACES = "\t\n\v\f\r\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join
 _HAS_ODD_SPACE = re.compile(f"[{_ODD_SPACES}]").search
 _MASK = {ord(space): 0xF0000 + at for at, space in enumerate(_ODD_SPACES)}
 _UNMASK = {mask: space for space, mask in _MASK.items()}
+_ERRORS = {"#N/A": "Na", "#DIV/0!": "Div", "#REF!": "Ref", "#NAME?": "Name", "#NUM!": "Num"}
 
 
 def _is_odd(value: Any) -> bool:
     return type(value) is str and not value.isprintable() and bool(_HAS_ODD_SPACE(value))
+
+
+def masked(text: str) -> str:
+    return text.translate(_MASK)
+
+
+def error_value(text: str) -> Any:
+    """An error such as #N/A, as the engine takes it."""
+    return formualizer.LiteralValue.error(_ERRORS.get(text, "Value"), None)
 
 
 class Run(NamedTuple):
@@ -91,12 +101,12 @@ class Engine:
     def put(self, run: Run) -> None:
         sheet, contents = self.book.sheet(run.first.sheet), run.contents
         if not run.are_formulas and any(map(_is_odd, contents)):
-            self.masked, contents = True, [c.translate(_MASK) if _is_odd(c) else c for c in contents]
+            self.masked, contents = True, [masked(c) if _is_odd(c) else c for c in contents]
         write = sheet.set_formulas_batch if run.are_formulas else sheet.set_values_batch
         write(run.first.row + 1, run.first.column + 1, len(contents), 1, [[content] for content in contents])
 
     def value(self, cell: Cell) -> Any:
-        return _unmasked(self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1))
+        return _as_stored(_unmasked(self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1)))
 
     def recalculate(self, layout: Layout) -> Values:
         self.book.evaluate_all()

@@ -82,14 +82,17 @@ def same_formula(a: str, b: str, sheet: str) -> bool:
     ]
 
 
+def without_text(formula: str) -> str:
+    return re.sub(r'"(?:[^"]|"")*"', "", formula)
+
+
 def areas(formula: str, sheet: str) -> list[Area]:
     """What one of the model's own formulas refers to."""
-    bare = re.sub(r'"(?:[^"]|"")*"', "", formula)
-    return list(dict.fromkeys(_area(match, sheet) for match in _REFERENCE.finditer(bare)))
+    return list(dict.fromkeys(_area(match, sheet) for match in _REFERENCE.finditer(without_text(formula))))
 
 
 def is_external(formula: str) -> bool:
-    return bool(re.search(r"(?<![\w\[])\[[^]]*][^!(),\]]*!|\|", re.sub(r'"(?:[^"]|"")*"', "", formula)))
+    return bool(re.search(r"(?<![\w\[])\[[^]]*][^!(),\]]*!|\|", without_text(formula)))
 
 
 def _parses(formula: str) -> bool:

@@ -1,0 +1,70 @@
+"""The functions that a file's own formula may use. None reaches outside the file."""
+
+from typing import NamedTuple
+
+# What a function does with an argument.
+# One value. The engine is silently wrong for many functions of a whole range.
+ONE = "1"
+# One value, which it looks for.
+KEY = "k"
+# Each value of a range in turn, if the formula is an array formula.
+EACH = "e"
+# A whole range.
+RANGE = "r"
+# A whole range, which may be worked out from others even in an ordinary formula.
+ARRAY = "a"
+
+
+class Function(NamedTuple):
+    first: str
+    # The kinds of any further arguments, repeated.
+    then: str = ONE
+    gives_text: bool = False
+
+    def kind(self, at: int) -> str:
+        return self.first[at] if at < len(self.first) else self.then[(at - len(self.first)) % len(self.then)]
+
+
+def _all(names: str, function: Function) -> dict[str, Function]:
+    return dict.fromkeys(names.split(), function)
+
+
+FUNCTIONS = {
+    **_all(
+        "ABS CEILING DATE DAY DAYS EDATE EOMONTH EXACT EXP FALSE FIND FLOOR INT ISBLANK ISERROR ISNA ISNUMBER"
+        " ISTEXT LEN LN LOG LOG10 MOD MONTH MROUND N NA NOT POWER ROUND ROUNDDOWN ROUNDUP SEARCH SIGN SQRT"
+        " TRUE TRUNC VALUE YEAR",
+        Function(""),
+    ),
+    **_all(
+        "CHOOSE CONCAT CONCATENATE IFERROR IFNA IFS LEFT LOWER MID RIGHT SWITCH T TRIM UPPER",
+        Function("", gives_text=True),
+    ),
+    **_all("AND AVERAGE COLUMNS COUNT COUNTA MAX MEDIAN MIN OR PRODUCT ROWS SUM", Function("", RANGE)),
+    **_all("LARGE SMALL", Function(RANGE)),
+    **_all("AVERAGEIF COUNTIF SUMIF", Function(RANGE + KEY + RANGE)),
+    **_all("AVERAGEIFS MAXIFS MINIFS SUMIFS", Function(RANGE, RANGE + KEY)),
+    **_all("HLOOKUP VLOOKUP", Function(KEY + ARRAY, gives_text=True)),
+    **_all("MATCH XMATCH", Function(KEY + ARRAY)),
+    **_all("LOOKUP XLOOKUP", Function(KEY + ARRAY + ARRAY, gives_text=True)),
+    "COUNTIFS": Function("", RANGE + KEY),
+    "IF": Function("", EACH, gives_text=True),
+    "INDEX": Function(ARRAY, gives_text=True),
+    "SUMPRODUCT": Function("", ARRAY),
+}
+# For the rest, the engine is known to differ from Excel, or has not been shown to agree.
+TRUSTED = frozenset(
+    "ABS AND AVERAGE CHOOSE COLUMNS CONCAT CONCATENATE COUNT COUNTA FALSE HLOOKUP IF IFERROR IFNA INDEX INT"
+    " ISBLANK ISNUMBER ISTEXT LARGE LOWER MATCH MAX MEDIAN MIN NOT OR POWER PRODUCT ROUND ROUNDDOWN ROUNDUP"
+    " ROWS SMALL SQRT SUM SUMIF SUMIFS SUMPRODUCT TRIM TRUE TRUNC VLOOKUP XLOOKUP XMATCH".split()
+)
+JOINING = ("CONCAT", "CONCATENATE")
+ROUNDING = ("INT", "ROUND", "ROUNDDOWN", "ROUNDUP", "TRUNC")
+# Which argument says how a look-up matches, and whether it is exact without that.
+MATCH_MODE = {
+    "HLOOKUP": (3, False),
+    "VLOOKUP": (3, False),
+    "MATCH": (2, False),
+    "XLOOKUP": (4, True),
+    "XMATCH": (2, True),
+}
