@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from generator.report.result import Owed
 from generator.wording import input_name
 from generator.workbook.layout import Layout
+from pricing_models.price_cap import is_proposed
 from pricing_models.proposal import Proposal, known_fields
 from pricing_models.rows import Service
 from pricing_models.units import Measure
@@ -23,14 +24,15 @@ def _annual(layout: Layout) -> Iterator[str]:
     for name, line in zip(layout.row_names.get("annual", ()), p.annual, strict=True):
         item = p.item_of(line)
         for year in () if line.added else item.required(p.span(line.account)):
-            if year <= p.year + item.aer_until and year not in line.amounts:
+            is_given = year in line.amounts or p.stood_in(line.account, line.item, year)
+            if year <= p.year + item.aer_until and not is_given:
                 yield f"{name}/{p.label(year)}"
 
 
 def _cap_input(p: Proposal, service: Service) -> str | None:
     if service.prior_cap is not None:
         return "x_factor" if service.x_factor is None else None
-    if service.initial_cap is not None:
+    if service.initial_cap is not None or is_proposed(service):
         return None
     return "initial_cap" if p.is_first_year else "prior_cap"
 

@@ -62,7 +62,7 @@ def show_diff(result: "Diff", old: str = "", new: str = "") -> None:
 
 
 def show_explanation(node: "Explanation", lead: str = "", indent: str = "") -> None:
-    symbol = f" ({node.symbol})" if node.symbol else ""
+    symbol = f" ({node.symbol})" if node.symbol and not node.rule else ""
     name = wording.input_name(node.key) if node.owner and node.key else wording.line_name(node.label) + symbol
     details = "; ".join(
         filter(None, [node.cell, node.owner and f"{_OWNERS[node.owner]} input", node.clause, node.note])
@@ -74,7 +74,7 @@ def show_explanation(node: "Explanation", lead: str = "", indent: str = "") -> N
         else wording.figure(node.value, unit, node.key or "")
     )
     value = f" = {shown}" if node.value is not None or node.owner else ""
-    say(f"{lead}{name}{f' = {rule}' if rule else ''}{value}  [{details}]")
+    say(f"{lead}{name}{f': {rule}' if rule else ''}{value}  [{details}]")
     if node.formula and node.note != "traced above":
         say(f"{indent}{'|' if node.parts else ' '}   {node.formula}")
     for at, part in enumerate(node.parts, 1):

@@ -76,6 +76,8 @@ def test_diff_solve_and_explain_give_names_dollars_and_percentages(cases, tmp_pa
     traced = printed("explain", cases["honest"], "scs/revenue")
     assert "Tariff A100 anytime: DUoS price = 7.3902" in traced
     assert not re.search(KEY_OR_RATIO, changes + solved)
+    rule = printed("explain", cases["honest"], "scs/tar", "--depth", 0)
+    assert rule.startswith("Total annual revenue: TAR = AAR + I + B + C = $319,250,431.57")
 
 
 def test_a_pass_says_what_it_rests_on_wherever_it_is_read(queried, cases, tmp_path):
