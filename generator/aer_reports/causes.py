@@ -28,11 +28,16 @@ def _cells(figures: Sequence[Figure], beside: Figure = ABSENT) -> str:
     return listed(dict.fromkeys(f.cell.removeprefix(sheet) for f in figures if f.cell), _MOST_NAMED)
 
 
+def in_words(relation: Relation) -> str:
+    cells = _cells(relation.sources, relation.target)
+    return f"{relation.words} ({cells})" if cells else relation.words
+
+
 def _mismatch(relation: Relation) -> str:
-    target, cells = relation.target, _cells(relation.sources, relation.target)
+    target = relation.target
     return (
-        f"{target.label} is {_shown(target.value, target.unit)}, but {relation.words}"
-        f"{f' ({cells})' if cells else ''} gives {_shown(relation.recomputed, target.unit)}."
+        f"{target.label} is {_shown(target.value, target.unit)}, but {in_words(relation)} gives"
+        f" {_shown(relation.recomputed, target.unit)}."
     )
 
 

@@ -81,10 +81,12 @@ class Sheet:
         self.hidden_rows = set(self._cells.hidden_rows)
         rows: dict[int, dict[int, Stored]] = defaultdict(dict)
         self.formulas = 0
-        for row, column, (value, formula, _) in self._cells.filled():
-            self.formulas += bool(formula)
-            if value and (not isinstance(value, str) or value.strip()):
-                rows[row][column] = value
+        for column, cells in self._cells.columns.items():
+            for row, (value, formula, _) in cells.items():
+                if formula:
+                    self.formulas += 1
+                if value and (not isinstance(value, str) or value.strip()):
+                    rows[row][column] = value
         self.rows = {row: dict(sorted(rows[row].items())) for row in sorted(rows)}
         self.end = max(self.rows, default=-1) + 1
 

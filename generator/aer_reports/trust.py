@@ -53,13 +53,14 @@ def taken_on_trust(published: Published, relations: Sequence[Relation]) -> Itera
 
 def what_was_not_there(published: Published, compared: int) -> Iterator[Finding]:
     formulas = sum(sheet.formulas for sheet in published.sheets.values())
-    yield Finding(
-        "no-formulas", NOTE, None,
-        f"This is one of the AER's reports, of values only, so there were no formulas to verify."
-        f" {count(compared, 'published figure')} were recomputed from the others."
-        + f" Its {count(formulas, 'formula')}, as in typical bills, were read by value." * bool(formulas)
-        + " Other sheets, hidden or not, were not read.",
-    )  # fmt: skip
+    message = (
+        "The AER's reports publish values, so there were no formulas to verify."
+        f" {count(compared, 'figure')} were recomputed from the others. Only these sheets were read:"
+        f" {listed(published.sheets)}."
+    )
+    if formulas:
+        message += f" Of {count(formulas, 'cell')} with a formula, as in typical bills, values were read."
+    yield Finding("no-formulas", NOTE, None, message)
     if PROPOSAL not in published.sheets:
         message = (
             f"The workbook has no '{PROPOSAL}' sheet, so no check can be made. `import` reads its prices."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from generator.aer_reports.causes import changed_figures
+from generator.aer_reports.causes import changed_figures, in_words
 from generator.aer_reports.periods import PUBLISHED_FORMULAE
 from generator.aer_reports.proposal_report import CAPPED, ProposalReport
 from generator.aer_reports.proposals import by_class
@@ -156,7 +156,7 @@ def verify_report(book: Book, sha256: str = "") -> VerifiedReport:
         ComparedFigure(
             r.target.cell,
             r.target.label,
-            r.words,
+            in_words(r),
             r.recomputed,
             r.target.value,
             "agrees" if r.holds else "differs",
