@@ -49,11 +49,14 @@ def _is_place(source: str, place: Place) -> bool:
     )
 
 
+def _unescaped(text: str) -> list[str]:
+    """XlsxWriter escapes a chart's copy of a formula's text a second time."""
+    return str(unescape(text.replace("x005F_", ""))).split()
+
+
 def _same_point(kept: str, value: Any, is_figure: bool) -> bool:
     if not is_figure and not isinstance(value, int | float):
-        # XlsxWriter escapes a chart's copy of a formula's text a second time.
-        spellings = (kept, unescape(kept), unescape(unescape(kept)))
-        return any(text.split() == str(value or "").split() for text in spellings)
+        return _unescaped(kept) == _unescaped(str(value or ""))
     try:
         number = float(kept or 0)
     except ValueError:
