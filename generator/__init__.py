@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from generator.commands.documents import notices, quote, statement
     from generator.commands.explain import Explanation, explain
     from generator.commands.generate import generate, generate_many
+    from generator.commands.importing import Imported, import_tables
     from generator.commands.price_list import PublishedPrices, price_list
     from generator.commands.publish import Publication, publish
     from generator.commands.roll_forward import RolledForward, roll_forward
@@ -27,11 +28,11 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
-    "CheckResult", "ClassForecast", "Diff", "Explanation", "Finding", "InputError", "Owed", "PricingError",
-    "Problem", "Publication", "PublishedPrices", "Query", "Report", "RolledForward", "RoundStatus",
-    "SelfCheckError", "Solution", "Supplied", "diff", "explain", "extract", "generate", "generate_many",
-    "init", "notices", "price_list", "publish", "quote", "roll_forward", "serve", "solve", "statement",
-    "status", "supply", "verify", "verify_many",
+    "CheckResult", "ClassForecast", "Diff", "Explanation", "Finding", "Imported", "InputError", "Owed",
+    "PricingError", "Problem", "Publication", "PublishedPrices", "Query", "Report", "RolledForward",
+    "RoundStatus", "SelfCheckError", "Solution", "Supplied", "diff", "explain", "extract", "generate",
+    "generate_many", "import_tables", "init", "notices", "price_list", "publish", "quote", "roll_forward",
+    "serve", "solve", "statement", "status", "supply", "verify", "verify_many",
 ]  # fmt: skip
 
 _MODULES = {
@@ -39,6 +40,7 @@ _MODULES = {
     "commands.documents": ("notices", "quote", "statement"),
     "commands.explain": ("Explanation", "explain"),
     "commands.generate": ("generate", "generate_many"),
+    "commands.importing": ("Imported", "import_tables"),
     "commands.price_list": ("PublishedPrices", "price_list"),
     "commands.publish": ("Publication", "publish"),
     "commands.roll_forward": ("RolledForward", "roll_forward"),

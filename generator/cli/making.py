@@ -75,6 +75,31 @@ def generate(inputs: tuple[str, ...], output: str, onto: str | None, as_json: bo
         terminal.show_report(report, done)
 
 
+@command(
+    "import stakeholder-report.xlsx --by-class -o tables",
+    "import price-list.xlsx --as-prior -o next-year",
+    name="import",
+)
+@click.argument("file")
+@output("DIR", "The folder to write the tables in.")
+@click.option(
+    "--by-class",
+    is_flag=True,
+    help="A row for each tariff class, from which `generate` rebuilds the AER's report.",
+)
+@click.option(
+    "--as-prior", is_flag=True, help="Put the prices in last year's columns, to start the next year."
+)
+@click.option("--year", metavar="YEAR", help="The year of a price list that gives none, or several.")
+@force
+@as_json
+def import_tables(file: str, output: str, as_json: bool, **options: Any) -> None:
+    """Turn an AER stakeholder report, or a published price list, into input tables."""
+    with progress("Importing"):
+        imported = generator.import_tables(file, output, **options)
+    print_json(imported.to_dict()) if as_json else terminal.show_imported(imported, output)
+
+
 @command("extract model.xlsx -o tables")
 @click.argument("model")
 @output("DIR", "The folder to write the tables in.")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from generator.report.result import Owed
 from generator.wording import input_name
 from generator.workbook.layout import Layout
-from pricing_models.price_cap import is_proposed
 from pricing_models.proposal import Proposal, known_fields
 from pricing_models.rows import Service
 from pricing_models.units import Measure
@@ -32,7 +31,7 @@ def _annual(layout: Layout) -> Iterator[str]:
 def _cap_input(p: Proposal, service: Service) -> str | None:
     if service.prior_cap is not None:
         return "x_factor" if service.x_factor is None else None
-    if service.initial_cap is not None or is_proposed(service):
+    if service.initial_cap is not None:
         return None
     return "initial_cap" if p.is_first_year else "prior_cap"
 

@@ -10,7 +10,7 @@ from generator.terminal.text import MOST_ROWS, number, plain, progress, say, tab
 
 if TYPE_CHECKING:
     from generator.terminal.changes import show_diff, show_explanation, show_solution
-    from generator.terminal.inputs import show_issued, show_rolled, show_sample
+    from generator.terminal.inputs import show_imported, show_issued, show_rolled, show_sample
     from generator.terminal.verdicts import show_findings, show_report, show_round, show_summary
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "show_diff",
     "show_explanation",
     "show_findings",
+    "show_imported",
     "show_issued",
     "show_report",
     "show_rolled",

@@ -13,7 +13,7 @@ from generator.terminal.verdicts import show_findings, show_heading
 from pricing_models.determinations import DETERMINATIONS
 
 if TYPE_CHECKING:
-    from generator import Report, RolledForward
+    from generator import Imported, Report, RolledForward
 
 
 def _show_standing(determination: str | None) -> None:
@@ -26,6 +26,18 @@ def show_sample(files: Sequence[Path], determination: str) -> None:
     origin = "figures are the AER's published ones" if id == "vic-2021-26" else "figures are partly invented"
     say(f"Wrote {', '.join(file.name for file in files)} to {files[0].parent}. The sample's {origin}.")
     _show_standing(id)
+
+
+def show_imported(imported: "Imported", folder: str) -> None:
+    prices, tariffs = wording.count(imported.prices, "price"), wording.count(imported.tariffs, "tariff")
+    whose = ", ".join(filter(None, [imported.distributor, imported.year]))
+    say(f"Wrote {prices} of {tariffs}{f' for {whose}' if whose else ''} to {folder}.")
+    _show_standing(imported.determination)
+    show_findings(imported.findings, err=True)
+    if imported.to_supply:
+        say("Still to supply:")
+    for line in imported.to_supply:
+        say(f"  {line}")
 
 
 def show_issued(reports: Sequence["Report"]) -> None:

@@ -20,7 +20,7 @@ AS_USERS_RUN_IT = {"AER_PRICING_TRACEBACK": ""}
 @pytest.mark.parametrize("name", cli.commands)
 def test_every_command_has_an_example_and_a_function(name):
     assert f"aer-pricing {name} " in CliRunner().invoke(cli, [name, "--help"]).output.partition("Example")[2]
-    assert callable(getattr(generator, name.replace("-", "_")))
+    assert callable(getattr(generator, cli.commands[name].callback.__name__))
 
 
 def test_help_imports_no_heavy_library():
