@@ -6,7 +6,6 @@ from generator.report.result import Owed
 from generator.wording import input_name
 from generator.workbook.layout import Layout
 from pricing_models.proposal import Proposal, known_fields
-from pricing_models.rows import Service
 from pricing_models.units import Measure
 
 
@@ -28,20 +27,12 @@ def _annual(layout: Layout) -> Iterator[str]:
                 yield f"{name}/{p.label(year)}"
 
 
-def _cap_input(p: Proposal, service: Service) -> str | None:
-    if service.prior_cap is not None:
-        return "x_factor" if service.x_factor is None else None
-    if service.initial_cap is not None:
-        return None
-    return "initial_cap" if p.is_first_year else "prior_cap"
-
-
 def _rows(layout: Layout) -> Iterator[str]:
     p = layout.proposal
     for table in ("fees", "labour"):
         for name, row in zip(layout.row_names.get(table, ()), p.rows(table), strict=True):
-            if not (row.added or row.unused) and (column := _cap_input(p, row)):
-                yield f"{name}/{column}"
+            if row.prior_cap is not None and row.x_factor is None:
+                yield f"{name}/x_factor"
     # An average revenue cap is tested on audited quantities. Elsewhere they are only an anchor.
     if "scs/audited_revenue" in layout.results.figures:
         for name, row in zip(layout.row_names.get("tariffs", ()), p.tariffs, strict=True):
