@@ -42,7 +42,9 @@ class Tariff:
         return tuple(map(plain, (self.code or self.name, *self.identifiers)))
 
     def price(self, charge: Charge, block: str) -> Figure:
-        return self.prices.get(charge, {}).get(block, NIL)
+        """The charge may be spelled as in another schedule."""
+        same = (blocks for own, blocks in self.prices.items() if [*map(plain, own)] == [*map(plain, charge)])
+        return next(same, {}).get(block, NIL)
 
 
 class Meter(NamedTuple):
@@ -173,7 +175,9 @@ def _metering(sheet: Sheet, title: Place, end: int, year: int) -> list[Meter]:
 
 def read_schedules(sheet: Sheet, year: int) -> Schedules:
     found, units, default_offers = Schedules(), dict[str, str](), list[Tariff]()
-    titles = list(sheet.find(SCHEDULE_TITLE))
+    # A schedule's headings mark where it starts, however it is titled.
+    headed = {row: Place(row, min(sheet.rows[row])) for row, _ in sheet.find("tariff class")}
+    titles = sorted((headed | {title.row: title for title in sheet.find(SCHEDULE_TITLE)}).values())
     if not titles:
         sheet.fault(
             None, "No schedule was found. Each has a title such as 'Tariff schedule 3 | 2024–25 prices'."
@@ -200,4 +204,6 @@ def read_schedules(sheet: Sheet, year: int) -> Schedules:
             found.repeats.append((offer, next((t for t in same if t.name == offer.name), same[0])))
         else:
             found.tariffs.append(offer)
+    if titles and not found.tariffs:
+        sheet.warn("not-read", titles[0], "No network tariff was found on this sheet.")
     return found

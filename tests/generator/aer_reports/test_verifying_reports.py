@@ -205,6 +205,16 @@ def test_numbers_saved_as_text_and_to_15_digits_are_no_change():
         )
 
 
+def test_a_respelled_title_or_heading_is_no_change():
+    report = verified(
+        changes={
+            EXAMPLE.find(SCHEDULE, "Tariff schedule 3"): "All prices",
+            EXAMPLE.find(SCHEDULE, "Fixed"): " FIXED",
+        }
+    )
+    assert (report.verdict, report.compared_cells) == ("compliant", verified().compared_cells)
+
+
 def test_prices_alone_are_totalled_but_decide_nothing():
     assert verified(sheets=[SCHEDULE]).verdict == "incomplete"
     total = EXAMPLE.find(SCHEDULE, "Works", 5)
