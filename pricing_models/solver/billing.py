@@ -47,9 +47,13 @@ class Billed:
         for at, cost in self.costs[row]:
             self.slack[at] -= cost * steps
 
-    def _room(self, row: int, way: int, most: int) -> int:
+    def _room(self, row: int, way: int, most: int, ignored: Collection[int] = ()) -> int:
         """How many steps a price can go up (1) or down (-1) within every limit."""
-        fits = (self.slack[at] / (cost * way) for at, cost in self.costs[row] if cost * way > 0)
+        fits = (
+            self.slack[at] / (cost * way)
+            for at, cost in self.costs[row]
+            if cost * way > 0 and at not in ignored
+        )
         return max(math.floor(min([most, *fits])), 0)
 
     def _raise(self, row: int, most: int) -> None:
@@ -60,13 +64,17 @@ class Billed:
 
         The largest rows make that good. Mending one limit may leave room to mend another.
         """
-        for at, limit in [*enumerate(self.ceilings)] * 2:
+        # What was well past its limit before rounding is not for one price to make good, nor to hinder.
+        size = sum(abs(price * volume) for price, volume in zip(self.exact, self.limits.volumes, strict=True))
+        lost = {at for at, limit in enumerate(self.ceilings) if limit.slack(self.exact) < -1e-5 * size}
+        for at, limit in [each for each in enumerate(self.ceilings) if each[0] not in lost] * 2:
             for row in self.largest_first:
                 if self.slack[at] >= 0:
                     break
                 if cost := limit.weights.get(row, 0) / self.scale:
                     way = -1 if cost > 0 else 1
-                    self._move(row, way * self._room(row, way, math.ceil(-self.slack[at] / abs(cost))))
+                    needed = math.ceil(-self.slack[at] / abs(cost))
+                    self._move(row, way * self._room(row, way, needed, lost))
 
     def round_up(self) -> None:
         """Back up by a step where there is room, starting with those that lost most of a step."""

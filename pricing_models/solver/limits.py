@@ -155,4 +155,4 @@ def limits_of(p: Proposal, r: Results, account: str) -> Limits:
     target = Limit(dict(enumerate(volumes)), min(caps + aims, default=revenue))
     leeway = min([*caps, *(aim + slack for aim in aims)], default=revenue) - target.bound
     bounds = list(_bounds(p, r)) if account == "scs" else []
-    return Limits(volumes, target, others, _sides(p, r, account), floor, bounds, leeway, 0.0)
+    return Limits(volumes, target, others, _sides(p, r, account), floor, bounds, leeway, tolerance)

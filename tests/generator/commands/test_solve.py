@@ -43,7 +43,7 @@ def test_solved_prices_always_comply(tmp_path, determination, seed):
 
 
 def test_last_years_prices_are_the_start_where_none_are_proposed(tmp_path):
-    tables = Tables.sample()
+    tables = Tables.case("example-2027-28")
     for row in tables["tariffs"][:-1]:
         row.update(dict.fromkeys(PRICES, ""))
     for row in tables["metering"] + tables["fees"]:
@@ -208,3 +208,53 @@ def test_where_only_rounding_is_in_the_way_it_asks_for_more_decimals(tmp_path):
     tables = Tables.sample("vic-2016-20").field("closing_tolerance", 0)
     solution, _ = solved(tables, tmp_path, decimals=1)
     assert "cannot come close enough. Give more with --decimals" in solution.reasons[-1]
+
+
+@pytest.mark.parametrize("factor", [1, 1.2])
+def test_prices_at_an_average_revenue_cap_are_left_all_but_alone(tmp_path, factor):
+    tables = Tables.read(CASES.parent / "faults" / "earlier-at-the-cap" / "in")
+    at_cap = [float(row["duos"]) for row in tables["tariffs"]]
+    for row, price in zip(tables["tariffs"], at_cap, strict=True):
+        row["duos"] = round(price * factor, 4)
+    solution, result = solved(tables, tmp_path)
+    assert [float(row["duos"]) for row in result["tariffs"]] == approx(
+        at_cap, rel=0.011 if factor > 1 else 1e-3
+    )
+    assert solution.outliers == []
+
+
+@pytest.mark.parametrize("determination", ["vic-2016-20", "actewagl-2015-19", "united-energy-2016-20"])
+@pytest.mark.parametrize("unpaid", [1.05, 1.5])
+def test_an_account_with_no_expenditure_in_year_t_is_closed(tmp_path, determination, unpaid):
+    tables = Tables.sample(determination)
+    line = tables.row("annual", account="jsa", item="expenditure")
+    *_, last, year = (column for column in line if column[0] == "2" and line[column])
+    line.update({last: float(line[last]) * unpaid, year: 0})
+    solution, result = solved(tables, tmp_path)
+    assert (solution.reasons, result.results(tmp_path).verdict) == ([], "compliant")
+
+
+def test_a_reward_is_not_blown_up_to_pay_for_fixed_prices(tmp_path):
+    tables = Tables.case("example-2026-27")
+    for row in tables["tariffs"]:
+        if float(row["duos"] or 0) > 0:
+            row.update(duos=round(float(row["duos"]) * 1.3, 4), fixed="duos")
+    solution, _ = solved(tables, tmp_path)
+    assert solution.reasons[0].startswith("Revenue cap: Distribution is breached by $89,")
+
+
+def test_reshaping_is_given_as_the_reason_with_the_check_that_called_for_it(tmp_path):
+    """Only the new tariff, which N leaves free, can take its class up to avoidable cost."""
+    tables, name = Tables.case("example-2027-28"), "Large business - high voltage"
+    floor = tables.results(tmp_path)[f"class/{name}/revenue"] * 1.1
+    tables["classes"] = [{"class": name, "avoidable_cost": floor, "standalone_cost": 1e9}]
+    found = outliers(solved(tables, tmp_path)[0])["tariffs/SS02/demand/duos"]
+    assert found.change > 0.5
+    assert f'could meet "Avoidable cost: {name}", so prices were reshaped' in found.reason
+
+
+def test_a_metering_tariff_that_its_side_constraint_cuts_is_pointed_out(tmp_path):
+    tables = Tables.case("example-2027-28")
+    tables.row("metering", code="M3")["price"] = 150
+    (found,) = solved(tables, tmp_path)[0].outliers
+    assert (found.key, found.reason) == ("metering/M3/price", 'it stopped at "Side constraint: Metering M3"')
