@@ -1,13 +1,17 @@
 """`generate --onto`: the distributor's work on a model that the AER has issued again."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from generator.commands.loading import Loaded, sound_model
 from generator.errors import refusal
+from generator.findings import ERROR, Finding
+from generator.inputs.validate import validate
 from generator.reissue.carry import carry
 from generator.reissue.notices import Notices
 from generator.wording import account_name, dollars
+from generator.workbook.layout import Layout
 from generator.workbook.model import lay_out
 from generator.workbook.shape import SPARE_ROWS, arrange
 from pricing_models.evaluate import evaluate
@@ -53,6 +57,13 @@ def _allowances(p: Proposal, before: Results, after: Results, notices: Notices) 
             notices.changed(key, f"{name}: allowed revenue was {was}, and is {now}.")
 
 
+def _left_dangling(layout: Layout) -> Iterator[Finding]:
+    """Such as hours on a labour rate that has gone. They stay, or a quote would lose part of its costs."""
+    for fault in validate(layout.proposal):
+        place = layout.places.get(f"{fault.table}/{fault.column}")
+        yield Finding("bad-input", ERROR, str(place.cell(fault.position)) if place else None, fault.message)
+
+
 def carry_onto(loaded: Loaded, issued: Path, spare_rows: int = SPARE_ROWS) -> Loaded:
     """The AER's inputs from `issued` and the distributor's from `loaded`, with what that changed."""
     _, model = sound_model(issued, "taken as the new issue", complete=False)
@@ -64,4 +75,4 @@ def carry_onto(loaded: Loaded, issued: Path, spare_rows: int = SPARE_ROWS) -> Lo
     _allowances(p, evaluate(work), layout.results, notices)
     cells = layout.cells_of({key for _, key in notices.found})
     found = [replace(f, cell=str(cells[key]) if key in cells else None) for f, key in notices.found]
-    return Loaded(p, [*loaded.findings, *found], [*loaded.files, issued])
+    return Loaded(p, [*loaded.findings, *found, *_left_dangling(layout)], [*loaded.files, issued])

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from generator.findings import WARNING
 from generator.reissue.annual import carry_annual
 from generator.reissue.matching import used
 from generator.reissue.notices import Notices
@@ -96,16 +95,6 @@ def _classes(costs: Sequence[ClassCosts], tariffs: Sequence[Component], notices:
     return kept
 
 
-def _lost_rates(p: Proposal, notices: Notices) -> None:
-    """The hours stay, so that no quote is capped on part of its costs."""
-    rates = {fold(rate.code) for rate in p.labour}
-    users = [(f"quotes/{line.quote}", line) for line in p.quotes] + [(f"fees/{s.code}", s) for s in p.fees]
-    for key, row in users:
-        if fold(code := getattr(row, "labour_code", "")) not in {"", *rates}:
-            message = f"{notices.name(key)} uses the labour rate {code}, which has gone. Choose another."
-            notices.changed(f"{key}/labour_code", message, WARNING)
-
-
 def carry(work: Proposal, issued: Proposal, notices: Notices) -> Proposal:
     """Both are for one distributor, determination and year."""
     # What someone typed into the spare rows of the new issue is no part of it.
@@ -135,6 +124,4 @@ def carry(work: Proposal, issued: Proposal, notices: Notices) -> Proposal:
     )
     rows["bills"] = _bills(rows.get("bills", ()), paired["tariffs"], rows["tariffs"], notices)
     held = tuple(name for name in TABLES if name in tables)
-    p = replace(issued, tables=held, fields=fields, cpi=cpi, annual=annual, **rows)
-    _lost_rates(p, notices)
-    return p
+    return replace(issued, tables=held, fields=fields, cpi=cpi, annual=annual, **rows)

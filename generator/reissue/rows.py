@@ -87,7 +87,9 @@ class IssuedTable:
         """A row with no history may be the distributor's own, even where it was not in a spare row."""
         if not self.is_issued:
             return False
-        return row.added or (isinstance(row, Component) and not row.has_prior_price and row.has_price)
+        if isinstance(row, Component):
+            return row.added or (row.has_price and not row.has_prior_price)
+        return bool(row.added) or (row.initial_cap is None and row.prior_cap is None)
 
     def _spare(self, row: Any) -> Any:
         """In a spare row the distributor also says what the row is, but gives none of the AER's figures."""

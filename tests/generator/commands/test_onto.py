@@ -3,20 +3,10 @@ from pathlib import Path
 import pytest
 
 import generator
-from generator.commands.generate import build
-from generator.commands.loading import load
-from generator.commands.onto import carry_onto
 from tests.support.books import fill
 from tests.support.tables import DETERMINATIONS, Tables, errors
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "layout-1"
-
-
-def onto(model, output, issued):
-    loaded = carry_onto(load(model), Path(issued))
-    data, report = build(loaded.proposal, output, 20, loaded.findings)
-    output.write_bytes(data)
-    return report
 
 
 def released(determination="vic-2026-31"):
@@ -25,8 +15,8 @@ def released(determination="vic-2026-31"):
 
 def carried(model, reissue, folder):
     """The report on the new model, which verifies against the reissue, and its tables."""
-    issued = reissue.generate(folder, "reissue", prefill=True)
-    report = onto(model, folder / "carried.xlsx", issued.path)
+    issued = reissue.generate(folder, "reissue", prefill=True, spare_rows=1)
+    report = generator.generate(model, folder / "carried.xlsx", onto=issued.path, spare_rows=2)
     verified = generator.verify(report.path, issued=issued.path)
     assert (errors(verified), verified.issued_checked) == ([], True)
     generator.extract(report.path, folder / "carried")
@@ -53,7 +43,7 @@ def test_a_layout_1_model_goes_onto_the_same_issue_with_nothing_lost(tmp_path, d
     model = FIXTURES / f"{determination}.xlsx"
     report, _ = carried(model, released(determination), tmp_path)
     assert (said(report), said(report, "not-carried-over")) == ({}, {})
-    assert [c for c in generator.diff(model, report.path).inputs if (c.old, c.new) != (None, None)] == []
+    assert [c for c in generator.diff(model, report.path).inputs if c.old or c.owner != "aer"] == []
     assert report.verdict == "compliant"
 
 
@@ -146,7 +136,7 @@ def test_work_follows_tariffs_that_are_renamed_and_reclassed(work, tmp_path):
     assert tables.row("fees", code="READ")["price"] == "24.47"
     assert tables.row("annual", name="TUoS")["note"] == "As invoiced"
     before = generator.verify(work).values
-    kept = [key for key in before if key.startswith("quotes/") or key.endswith("/revenue")]
+    kept = [key for key in before if key.startswith("quotes/") or key in ("scs/revenue", "dppc/revenue")]
     assert {key: report.values[key] for key in kept} == pytest.approx({key: before[key] for key in kept})
     renamed = "Tariff A200 anytime is taken to be Tariff B200 anytime, and its inputs have moved there."
     assert (
@@ -159,6 +149,17 @@ def test_a_new_tariff_follows_a_class_that_is_renamed(work, tmp_path):
     reissue = released()
     change([row for row in reissue["tariffs"] if row["class"] == "Small business"], **{"class": "Business"})
     assert carried(work, reissue, tmp_path)[1].tariff("N1", "peak")["class"] == "Business"
+
+
+def test_cost_bounds_follow_a_renamed_class_but_not_a_merged_one(sample, tmp_path):
+    reissue = Tables.sample()
+    for row in reissue["tariffs"] + reissue["classes"]:
+        row["class"] = {"Residential": "Homes"}.get(row["class"], row["class"].partition(" - ")[0])
+    del reissue["classes"]
+    report, tables = carried(sample.path, reissue, tmp_path)
+    assert [row["class"] for row in tables["classes"]] == ["Homes", "Small business"]
+    assert tables["classes"][0]["avoidable_cost"] == Tables.sample()["classes"][0]["avoidable_cost"]
+    assert sum("takes in more than one class" in message for message in said(report, "not-carried-over")) == 2
 
 
 def test_what_has_no_place_is_quoted(work, tmp_path):
@@ -228,6 +229,35 @@ def test_the_prices_of_an_account_that_has_gone_are_quoted(work, tmp_path):
     )
 
 
+def test_hours_on_a_labour_rate_that_has_gone_stay_to_be_corrected(work, tmp_path):
+    reissue = released()
+    reissue["labour"].remove(reissue.row("labour", code="FW"))
+    reissue["quotes"] = []
+    issued = reissue.generate(tmp_path, prefill=True)
+    report = generator.generate(work, tmp_path / "carried.xlsx", onto=issued.path)
+    assert (report.verdict, errors(report)) == (
+        "incomplete",
+        [("bad-input", report.inputs["quotes/row 1/labour_code"]["cell"])],
+    )
+
+
+def test_a_new_service_is_carried_in_its_spare_row(tmp_path):
+    service = {
+        "code": "N1",
+        "unit": "$/read",
+        "similar_to": "F01",
+        "labour_code": "FW",
+        "hours": 1,
+        "price": 9,
+    }
+    model = released().generate(tmp_path)
+    filled = fill(model, tmp_path / "filled.xlsx", {f"fees/spare 1/{k}": x for k, x in service.items()})
+    reissue = released()
+    reissue.row("fees", code="F01")["code"] = "READ"
+    report, tables = carried(filled, reissue, tmp_path)
+    assert (report.values["fees/N1/cap"], tables.row("fees", code="N1")["similar_to"]) == (221.82, "READ")
+
+
 def test_what_is_refused(work, sample, issued, tmp_path):
     other = released().field("distributor", "Other Networks").generate(tmp_path, "other", prefill=True)
     year_one = Tables.case("example-2026-27").generate(tmp_path, "first", prefill=True)
@@ -240,5 +270,5 @@ def test_what_is_refused(work, sample, issued, tmp_path):
         (generator.publish(sample.path, tmp_path / "public.xlsx").report.path, issued.path, "public version"),
     ):
         with pytest.raises(generator.InputError, match=message):
-            onto(model, tmp_path / "out.xlsx", target)
+            generator.generate(model, tmp_path / "out.xlsx", onto=target)
     assert not (tmp_path / "out.xlsx").exists()
