@@ -46,6 +46,10 @@ def is_trued_up_late(p: Proposal, account: str, item: Item) -> bool:
     return not item.approves and any(term.item == item.name for term in terms)
 
 
+def _stands_in_for(p: Proposal, account: str, item: Item) -> Item | None:
+    return next((other for other in p.determination.items_of(account) if other.unless == item.name), None)
+
+
 def settled_amounts(
     p: Proposal, r: Results, following: Proposal, account: str, item: Item
 ) -> dict[int, float]:
@@ -84,6 +88,8 @@ def carried_lines(
             yield replace(carried, source=source)
         elif is_trued_up_late(following, account, item):
             yield replace(carried, source=f"Not known when {p.label()} was priced")
+        elif p.year in line.amounts and (other := _stands_in_for(p, account, item)):
+            yield replace(carried, source=f"In place of: {other.label}")
         elif amounts or item.required(following.span(account)) or (line.amounts and item.audited):
             yield carried
 

@@ -9,7 +9,16 @@ from generator.tables import TABLES
 from generator.wording import count
 from pricing_models.revenue import dollars_per_unit
 from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, Service, fold
-from pricing_models.units import Measure, unit_key
+from pricing_models.units import (
+    COUNTED,
+    WORDS,
+    Measure,
+    Period,
+    find_unit,
+    is_per_customer,
+    unit_key,
+    words_of,
+)
 
 
 def keyed(table: str, rows: Sequence[Any]) -> dict[str, int]:
@@ -19,6 +28,16 @@ def keyed(table: str, rows: Sequence[Any]) -> dict[str, int]:
 
 def _key(table: str, row: Any) -> str:
     return f"{table}/{TABLES[table].key_of(row)}"
+
+
+def _same_unit(one: str, other: str) -> bool:
+    """However it is spelled: `$ pa` is `$/customer/year`."""
+
+    def meaning(unit: str) -> object:
+        counted = {word for word in words_of(unit)[1:] if WORDS.get(word) in (Period.NONE.value, COUNTED)}
+        return find_unit(unit), None if is_per_customer(unit) else counted
+
+    return unit_key(one) == unit_key(other) or (find_unit(one) is not None and meaning(one) == meaning(other))
 
 
 def _marks(years: Years, key: str, row: Component, old: Component) -> Iterator[Departure]:
@@ -60,7 +79,7 @@ def _component(years: Years, table: str, row: Component, old: Component | None) 
         )
     if old is None or not (row.has_prior_price or row.approved_quantity):
         return
-    if unit_key(row.unit) != unit_key(old.unit):
+    if not _same_unit(row.unit, old.unit):
         yield differs(years, f"{key}/unit", row.unit, old.unit)
     elif (row.approved_periods, row.approved_quantity) != (None, None) and not _same_periods(years, row, old):
         departure = differs(
@@ -120,7 +139,7 @@ def check_services(years: Years, table: str) -> Iterator[Departure]:
         if not agree(row.prior_cap, cap, Measure.PRICE):
             departure = differs(years, f"{key}/prior_cap", row.prior_cap, cap, Measure.PRICE)
             yield departure if cap and row.prior_cap else departure._replace(restore=None)
-        if old is not None and unit_key(row.unit) != unit_key(before[old].unit):
+        if old is not None and not _same_unit(row.unit, before[old].unit):
             yield differs(years, f"{key}/unit", row.unit, before[old].unit)
     for at in left.values():
         message = f"{years.name(_key(table, before[at]))} had a cap in {years.last.label()}, but has no row."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from generator.tables import TABLES
-from generator.wording import count
+from generator.wording import account_name, count, listed
 from pricing_models.items import Item
 from pricing_models.next_year import forecast_behind, is_trued_up_late
 from pricing_models.proposal import Proposal
@@ -27,12 +27,13 @@ def to_supply(p: Proposal) -> Iterator[str]:
     yield from (f"cpi/{row.quarter}" for row in p.cpi if row.index is None)
     for account in p.accounts:
         for item in p.determination.items_of(account):
-            lines = p.lines(account, item.name)
+            # Of two items that do one job, it asks for the one that was given last year.
+            asked = item.unless if p.lines(account, item.unless) else item.name
+            lines = p.lines(account, asked)
             for year in _years_owed(p, account, item):
                 names = [line.name for line in lines if year not in line.amounts] if lines else [""]
                 yield from (
-                    "/".join(filter(None, ["annual", account, item.name, name, p.label(year)]))
-                    for name in names
+                    "/".join(filter(None, ["annual", account, asked, name, p.label(year)])) for name in names
                 )
     column = "initial_cap" if p.is_first_year else "x_factor"
     for table in ("fees", "labour"):
@@ -43,9 +44,9 @@ def to_supply(p: Proposal) -> Iterator[str]:
 
 def _accounts(p: Proposal) -> Iterator[str]:
     for account in p.accounts:
-        items = p.determination.items_of(account)
+        items, name = p.determination.items_of(account), account_name(account, p.determination)
         fresh = [
-            item.name
+            item.label
             for item in items
             if item.once
             and not (item.audited or item.required(p.span(account)) or item.measure is Measure.RATE)
@@ -54,17 +55,14 @@ def _accounts(p: Proposal) -> Iterator[str]:
             and not forecast_behind(p, account, item)
         ]
         if fresh:
-            yield f"{account}: add this year's {', '.join(fresh)}, if any. Blank is nil."
-        listed = [
-            item.name
+            yield f"{name}: add this year's amounts, if any, for {listed(fresh)}. Blank is nil."
+        rates = [
+            item.label
             for item in items
             if item.measure is Measure.RATE and p.given(account, item.name, p.year) is not None
         ]
-        if listed:
-            yield (
-                f"{account}: {', '.join(listed)} came from last year's list. Confirm them against the annual"
-                " update."
-            )
+        if rates:
+            yield f"{name}: {listed(rates)} came from last year's list. Check against the annual update."
 
 
 def _tariffs(before: Proposal, p: Proposal) -> Iterator[str]:
@@ -72,7 +70,7 @@ def _tariffs(before: Proposal, p: Proposal) -> Iterator[str]:
     if rows:
         yield "Prior quantities and t-1 expenditure are last year's forecasts, for the distributor to update."
     if rows and "tariffs/audited_quantity" not in p.determination.columns:
-        yield f"Give each audited_quantity for {p.label(p.year - 2)}, for forecasts to be queried against."
+        yield f"Give the audited quantities of {p.label(p.year - 2)}, for forecasts to be queried against."
     if any(row.periods is not None for row in p.tariffs):
         yield "Periods given by hand were carried over. Check them if either year is a leap year."
     if any(row.indicative is not None for row in before.tariffs):

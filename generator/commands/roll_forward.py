@@ -77,7 +77,7 @@ def _next_determination(p: Proposal, path: Path, named: PathLike | None) -> Dete
         raise refusal(
             path,
             f"{p.label()} is the last year of {now.id}. A new determination is needed: add --determination"
-            f" with {''.join(known)}a settings file (docs/next-period.md).",
+            f" with {''.join(known)}a settings file.",
         )
     if not follows(now, later):
         first = later.calendar.label(later.period[0])

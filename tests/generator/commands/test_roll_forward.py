@@ -1,12 +1,26 @@
 import random
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import generator
+from generator.across_years.carried import carried_findings
+from generator.across_years.departures import Years
+from generator.across_years.to_supply import to_supply
+from generator.commands.loading import load
+from generator.inputs.export import table_files, write_folder
+from generator.workbook.model import lay_out
+from generator.workbook.shape import arrange
 from pricing_models.determinations import DETERMINATIONS as RULES
+from pricing_models.evaluate import evaluate
+from pricing_models.next_year import next_year
 from tests.support.books import fill
+from tests.support.proposals import random_tables
 from tests.support.tables import CASES, DETERMINATIONS, Tables, errors, read_csv
+from tests.support.years import across_years, forecast, supply, typed_in
+
+FAULTS = CASES.parent / "faults"
 
 
 def amounts(tables):
@@ -56,7 +70,10 @@ def test_year_1_rolls_into_the_reference_case_for_year_2(tmp_path):
         "annual/jsa/expenditure/Energy Safe Victoria levy/2025-26",
         "fees/F01/x_factor",
     } <= set(result.to_supply)
-    assert "scs: add this year's incentive, bespoke, pass_through, if any. Blank is nil." in result.to_check
+    assert (
+        "Metering: add this year's amounts, if any, for Bespoke adjustment and Pass through. Blank is nil."
+        in result.to_check
+    )
     issued = generator.generate(tmp_path / "next", tmp_path / "issued.xlsx", prefill=True)
     assert issued.verdict == "incomplete" and set(result.to_supply) <= set(issued.inputs)
 
@@ -95,81 +112,6 @@ def test_what_is_refused(sample, issued, tmp_path):
         generator.roll_forward(sample.path, tmp_path / "next")
 
 
-def supply(tables, keys, last, rng):
-    """The AER's figures for a new year, with actual revenues that differ from last year's estimates."""
-    for key in keys:
-        table, *parts = key.split("/")
-        if table == "cpi":
-            tables["cpi"][-1]["index"] = round(float(tables["cpi"][-2]["index"]) * rng.uniform(1.02, 1.04), 2)
-        elif table != "annual":
-            row = tables.row(table, code=parts[0], **({"component": parts[1]} if table == "tariffs" else {}))
-            row[parts[-1]] = row["prior_quantity"] if table == "tariffs" else -0.01
-        else:
-            account, item, *name, year = parts
-            figures = {
-                "x_factor": rng.uniform(-0.01, 0.01),
-                "s_factor": 0,
-                "real_wacc": 0.03,
-                "nominal_wacc": 0.06,
-                "energy": 2.957e9,
-            }
-            if item == "revenue":
-                figures[item] = last.values[f"{account}/{year}/charges"] * rng.uniform(0.995, 1.005)
-            following = tables.row("annual", account=account, item=item, name="".join(name))
-            value = (
-                figures[item]
-                if item in figures
-                else next(x for y, x in following.items() if y[0] == "2" and x)
-            )
-            tables.put(account, item, {year: value}, "".join(name))
-
-
-def forecast(tables, year, rng):
-    """The distributor's figures: quantities that have drifted, and payments like last year's."""
-    for row in tables["tariffs"] + tables.get("metering", []):
-        row["prior_quantity"] = round(float(row["prior_quantity"]) * rng.uniform(0.99, 1.01))
-        row["quantity"] = round(row["prior_quantity"] * rng.uniform(0.995, 1.005))
-    for row in tables["annual"]:
-        if row["item"] in ("expenditure", "cross_boundary", "energy") and (
-            known := [x for y, x in row.items() if y[0] == "2" and x]
-        ):
-            row[year] = known[-1]
-
-
-def typed_in(solved, issued):
-    """The solved tables as what the distributor types into the issued model."""
-    typed = {}
-    for table, key in (
-        ("tariffs", ("code", "component")),
-        ("metering", ("code",)),
-        ("fees", ("code",)),
-        ("labour", ("code",)),
-    ):
-        for row in solved[table]:
-            typed |= {
-                "/".join([table, *(row[k] for k in key), column]): value for column, value in row.items()
-            }
-    for row in solved["annual"]:
-        typed |= {
-            "/".join(filter(None, ["annual", row["account"], row["item"], row["name"], year])): x
-            for year, x in row.items()
-        }
-    new = [
-        row
-        for row in solved["tariffs"]
-        if f"tariffs/{row['code']}/{row['component']}/duos" not in issued.inputs
-    ]
-    typed |= {
-        f"tariffs/spare {n}/{column}": value for n, row in enumerate(new, 1) for column, value in row.items()
-    }
-    texts = ("class", "code", "name", "component", "unit", "confidential")
-    return {
-        key: value if key.endswith(texts) else float(value)
-        for key, value in typed.items()
-        if value and issued.inputs.get(key, {}).get("owner") == "distributor"
-    }
-
-
 def test_five_years_keep_revenue_whole_in_present_value(tmp_path):
     rng, tables, models = random.Random(31), Tables.case("example-2026-27"), []
     tables.put("scs", "deliberate_under_recovery", {"2025-26": ""}).put("scs", "rolr_unpaid", {"2024-25": ""})
@@ -184,9 +126,13 @@ def test_five_years_keep_revenue_whole_in_present_value(tmp_path):
             generator.verify(generator.publish(returned, folder / "public.xlsx").report.path).verdict
             == "compliant"
         )
+        if t == 2028:
+            for model in (issued.path, returned):
+                checked = generator.verify(model, previous=models[-1].path)
+                assert (checked.previous_checked, across_years(checked)) == (True, {})
         models.append(report)
         if t < 2030:
-            result = generator.roll_forward(returned, folder / "next")
+            result = generator.roll_forward(returned, folder / "next", issued=issued.path)
             tables = Tables.read(folder / "next")
             supply(tables, result.to_supply, report, rng)
             forecast(tables, result.year, rng)
@@ -241,3 +187,110 @@ def test_actewagls_deferrals_are_carried(tmp_path):
         found["scs", "residual_metering_instalment", "", "2018-19"],
     ) == (deferred, 3e6)
     assert not read_csv(tmp_path / "next" / "assignments.csv")
+
+
+def test_the_anchors_and_marks_are_filled_in(tmp_path):
+    tables = Tables.case("example-2026-27")
+    tables.tariff("A180", "offpeak").update(trial="yes", indicative=4.3)
+    tables["classes"] = [{"class": "Residential", "avoidable_cost": 2e7, "standalone_cost": 9e8}]
+    result, following = rolled(tables, tmp_path, approved=True)
+    tables["tariffs"] = [row for row in tables["tariffs"] if float(row["quantity"])]
+    for table in ("tariffs", "metering"):
+        assert [float(row["approved_quantity"]) for row in following[table]] == [
+            float(row["quantity"]) for row in tables[table]
+        ]
+    for column, given in (
+        ("approved_periods", "periods"),
+        ("trial", "trial"),
+        ("confidential", "confidential"),
+    ):
+        assert [row[column] for row in following["tariffs"]] == [
+            row.get(given, "") for row in tables["tariffs"]
+        ]
+    assert {row["indicative"] for row in following["tariffs"]} == {""}
+    assert following.row("classes", **{"class": "Residential"})["standalone_cost"] == "900000000"
+    found = amounts(following)
+    assert [
+        found[account, f"approved_{item}", "", "2026-27"]
+        for account, item in (("dppc", "expenditure"), ("dppc", "cross_boundary"), ("jsa", "subsidy"))
+    ] == [81_156_000 + 837_958 + 5_865_703, 1_675_915, 0]
+    said = " ".join(result.to_check)
+    assert all(words in said for words in ("Indicative prices", "marked as a trial", "stand-alone costs"))
+    assert "as forecast" not in said
+
+
+def test_pre_fill_keeps_last_years_quantities_periods_and_confidential_marks(tmp_path):
+    rolled(Tables.case("example-2026-27"), tmp_path)
+    issued = generator.generate(tmp_path / "next", tmp_path / "issued.xlsx", prefill=True)
+    generator.extract(issued.path, tmp_path / "issued")
+    tables = Tables.read(tmp_path / "issued")
+    summer = tables.tariff("A30C", "summer_incentive")
+    assert (summer["approved_periods"], summer["approved_quantity"], summer["quantity"]) == (
+        "121",
+        "387600",
+        "",
+    )
+    assert tables.tariff("SS01", "demand")["confidential"] == "yes"
+
+
+def test_figures_are_called_approved_only_once_checked(sample, issued, tmp_path):
+    def sources(name, **options):
+        result = generator.roll_forward(sample.path, tmp_path / name, **options)
+        assert ("--issued" in result.to_check[0]) != result.issued_checked
+        return {row["source"] for row in read_csv(tmp_path / name / "annual.csv")} - {""}
+
+    unchecked = {"Model for 2027-28, not checked against the issued one"}
+    assert sources("alone") == sources("itself", issued=sample.path) == unchecked
+    assert sources("checked", issued=Path(issued.path).parent) == {"Approved model for 2027-28"}
+    raised = fill(sample, tmp_path / "raised.xlsx", {"annual/scs/approved_aar/2026-27": 4e8})
+    with pytest.raises(generator.InputError, match="has been altered"):
+        generator.roll_forward(raised, tmp_path / "next", issued=issued.path, approved=True)
+
+
+@pytest.mark.parametrize(
+    ("determination", "seed"),
+    [(id, seed) for id, rules in RULES.items() for seed in range(len(rules.period) - 1)],
+)
+def test_what_is_asked_for_is_what_generate_takes_and_needs(tmp_path, determination, seed):
+    """The seed picks the year. No workbook is written, since only the rules and the reader bear on it."""
+    last = load(random_tables(seed, determination).write(tmp_path / "last")).proposal
+    following = next_year(last, evaluate(last))
+    write_folder(tmp_path / "next", table_files(following), [], overwrite=False)
+    tables, keys = Tables.read(tmp_path / "next"), list(to_supply(following))
+    for table, *parts in (key.split("/") for key in keys):
+        if table == "annual":
+            tables.put(*parts[:2], {parts[-1]: 0.01}, "".join(parts[2:-1]))
+        elif table == "cpi":
+            tables["cpi"][-1]["index"] = tables["cpi"][-2]["index"]
+        else:
+            for row in tables[table]:
+                row[parts[-1]] = 0.01
+    p, shape = arrange(load(tables.write(tmp_path / "supplied")).proposal)
+    layout = lay_out(p, shape)
+    assert layout.cells_of(keys).keys() == set(keys)
+    assert [need.name for need in layout.needs if layout.find(need.cell)[0].owner == "aer"] == []
+    years = Years(p, layout.results, last, evaluate(last))
+    assert carried_findings(years, layout) == []
+
+
+def test_victorias_2017_asks_for_nothing_of_2015(tmp_path):
+    result, _ = rolled(Tables.read(FAULTS / "earlier-vic-2016-roll" / "in"), tmp_path, approved=True)
+    assert result.to_supply == [
+        "cpi/Jun 2016",
+        *(f"annual/scs/{item}/2017" for item in ("x_factor", "s_factor", "real_wacc")),
+    ]
+
+
+def test_united_energys_2017_asks_for_the_metering_true_up(tmp_path):
+    result, tables = rolled(Tables.read(FAULTS / "earlier-ue-2016-roll" / "in"), tmp_path, approved=True)
+    assert "annual/metering/croic_true_up/2015" in result.to_supply
+    assert tables.row("annual", item="croic_true_up")["2015"] == ""
+
+
+@pytest.mark.parametrize(("ahead", "asked"), [({}, ["annual/scs/nominal_wacc/2018"]), ({"2018": 0.07}, [])])
+def test_united_energys_nominal_wacc_is_carried_and_asked_for_again(tmp_path, ahead, asked):
+    tables = Tables.read(FAULTS / "earlier-ue-nominal-wacc" / "in").put("scs", "nominal_wacc", ahead)
+    result, following = rolled(tables, tmp_path, approved=True)
+    assert [key for key in result.to_supply if "wacc" in key] == [*asked, "annual/metering/real_wacc/2018"]
+    assert amounts(following)["scs", "approved_wacc", "", "2017"] == 0.08
+    assert following.row("annual", item="nominal_wacc")["2018"] == str(ahead.get("2018", ""))
