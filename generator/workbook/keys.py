@@ -41,6 +41,8 @@ from pricing_models.rows import first_of_each, fold, trim
 from pricing_models.units import Measure
 
 PREFIX, TRIAL_PREFIX = "k:", "t:"
+# The prefix of a key that people also read.
+LABEL = "Tariff "
 _PATTERNS = (("~", "^t"), ("*", "^s"), ("?", "^q"))
 
 
@@ -58,7 +60,7 @@ def pair_formula(first: Expr, second: Expr) -> Expr:
 
 def component_formula(code: Expr, component: Expr) -> Expr:
     """A tariff component's key, which also serves as its label."""
-    return plain(TRIM(code) & " | " & TRIM(component))
+    return LABEL & plain(TRIM(code) & " | " & TRIM(component))
 
 
 def plain_value(text: str) -> str:
@@ -70,7 +72,7 @@ def key_value(*names: str) -> str:
 
 
 def component_value(code: str, component: str) -> str:
-    return plain_value(f"{trim(code)} | {trim(component)}")
+    return LABEL + plain_value(f"{trim(code)} | {trim(component)}")
 
 
 def group_columns(grid: Grid, name: Ref, unused: Expr, names: Sequence[str | None], title: str) -> None:

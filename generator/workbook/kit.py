@@ -76,8 +76,8 @@ class Lines(Page):
     ) -> None:
         super().__init__(layout, name, kind, about)
         self.clause_column = self.FIRST + columns
-        self.sheet.widths = {0: 54, 1: 16, 2: 9, self.clause_column: 30, self.clause_column + 1: 66}
-        self.sheet.widths |= dict.fromkeys(range(self.FIRST, self.clause_column), 19)
+        self.sheet.widths = {0: 50, 1: 14, 2: 7, self.clause_column: 27, self.clause_column + 1: 52}
+        self.sheet.widths |= dict.fromkeys(range(self.FIRST, self.clause_column), 17)
         self.reading_column = self.clause_column + 1
         self.section_clause = ""
         self.sheet.row -= 1
@@ -102,8 +102,8 @@ class Lines(Page):
         self.text(self.clause_column, clause or self.section_clause, "note")
         wraps = self.reading_column == self.clause_column + 1
         self.text(self.reading_column, reading, "reading" if wraps else "note")
-        if wraps and len(reading) > 80:
-            self.sheet.heights[self.sheet.row] = 13 * len(textwrap.wrap(reading, 80)) + 2
+        if wraps and len(reading) > 60:
+            self.sheet.heights[self.sheet.row] = 13 * len(textwrap.wrap(reading, 60)) + 2
         self.sheet.row += 1
 
     def line(
@@ -221,7 +221,7 @@ class Grid:
 
     def blocks(
         self, name: str, title: str, formulas: Sequence[tuple[range, Expr | None]], values: Sequence[Any],
-        measure: Measure = Measure.TEXT, *, width: float = 15, look: str = "cell", clause: str = "",
+        measure: Measure = Measure.TEXT, *, width: float = 15, look: str = "cell",
     ) -> Ref:  # fmt: skip
         """A column with a formula for each block of rows. With None, its values are labels."""
         column = self.heading(title, measure, width, look == "helper")
@@ -231,7 +231,7 @@ class Grid:
                     column, Role.FORMULA if formula else Role.LABEL, look,
                     _cells(values[rows.start : rows.stop]), row=self.header + 1 + rows.start,
                     start=rows.start, names=self.names[rows.start : rows.stop], measure=measure,
-                    expr=formula, label=_label(title), clause=clause,
+                    expr=formula, label=_label(title),
                 )  # fmt: skip
         place = Place(self.page.sheet.name, self.header + 1, column, len(self.names))
         self.page.layout.places[f"{self.key}/{name}"] = place

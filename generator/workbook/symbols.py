@@ -6,7 +6,7 @@ from generator.workbook.layout import Layout, Role, Strip
 from pricing_models.determination import Interest
 from pricing_models.proposal import Proposal
 
-_SYMBOL_COLUMN, _WIDEST = 1, 58
+_SYMBOL_COLUMN, _WIDEST = 1, 50
 _ESCALATED = "(1 + ΔCPI) × (1 − X)"
 
 # By key, where "*" is a capped account.
@@ -34,7 +34,7 @@ _COMMON = {
 }
 _FROM_2021 = {
     "*/aar": f"AAR(t-1) × {_ESCALATED}",
-    "*/bespoke": "a(t) + (a(t-1) + a(t-2) × (1 + WACC(t-1))) × (1 + WACC)",
+    "*/bespoke": "a + (a(t-1) + a(t-2)(1 + WACC(t-1)))(1 + WACC)",
     "*/annual_adjustments": "b + A",
     "scs/tar": "AAR + I + B + C",
     "metering/tar": "AAR + B + C",
@@ -70,7 +70,7 @@ _BY_FAMILY = {
         "scs/clearing": "−O × (1 + WACC)^0.5",
         "scs/carried": "−deferred(t-1) × (1 + WACC)^0.5",
         "scs/adjustment_limit": "2% × AAR × kWh",
-        "scs/balancing": "clearing amount, held within the limit + last year's excess",
+        "scs/balancing": "clearing amount, within limit + last year's excess",
         "scs/deferred": "(adjustment − clearing amount) × (1 + WACC)^0.5",
         "scs/tar": "AAR × kWh + B + adjustment",
         "scs/average_cap": "AARR + adjustment ÷ kWh",
@@ -89,8 +89,7 @@ _BY_FAMILY = {
         "metering/annual_adjustments": "b",
         "metering/tar": "AR + T + B",
         **{
-            f"dmis/{year}/carryover": "C(t-1) − (R − A) ÷ (1 + i)^t × (1 + i)^5 × (1 + i*)²"
-            for year in range(2011, 2016)
+            f"dmis/{year}/carryover": "C(t-1) − (R − A)(1 + i)^(5 − t)(1 + i*)²" for year in range(2011, 2016)
         },
     },
 }

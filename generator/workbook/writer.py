@@ -1,7 +1,6 @@
 """Writes a layout as an .xlsx file."""
 
 import io
-import math
 import re
 from datetime import datetime
 from typing import Any
@@ -11,17 +10,14 @@ import xlsxwriter
 from generator.workbook.formula import MISSING_TEXT
 from generator.workbook.kit import HEADER_ROW
 from generator.workbook.layout import Chart, Layout, Role, Sheet, Strip, quoted
+from generator.workbook.printing import set_up_printing
 from generator.workbook.theme import cell_format, number_format, theme
 from pricing_models.results import BREACH, COMPLIANT, INCOMPLETE, NON_COMPLIANT, PASS
 from pricing_models.units import Measure
 
 WIDEST_TEXT = 48
-_A4, _CHART_WIDTH = 9, 97
 # What XML cannot hold, a return, which it would lose, and text that would read as one of these escaped.
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-# Columns of standard width that fit across an A4 page at the smallest scale that is easy to read.
-_ACROSS = {True: 150, False: 215}
-_DOWN = {True: 70, False: 48}
 _STATUS_COLOURS = {
     PASS: "good",
     COMPLIANT: "good",
@@ -139,23 +135,7 @@ class _Writer:
         page.protect("", _ALLOWED_WHEN_PROTECTED)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
-        _set_up_printing(page, sheet, sum(widths.values()) + _CHART_WIDTH * bool(sheet.charts))
-
-
-def _set_up_printing(page: Any, sheet: Sheet, width: float) -> None:
-    page.set_paper(_A4)
-    if not sheet.portrait:
-        page.set_landscape()
-    page.set_margins(0.5, 0.5, 0.6, 0.7)
-    page.set_footer("&L&A&RPage &P of &N")
-    across = math.ceil(width / _ACROSS[sheet.portrait])
-    wide, long = across > 1, sheet.row > _DOWN[sheet.portrait]
-    page.fit_to_pages(across, 0 if long else 1)
-    # Only where needed: each set of repeated rows slows the opening of a model in LibreOffice.
-    if long and sheet.kind != "reference":
-        page.repeat_rows(0, sheet.freeze[0] - 1)
-    if wide and sheet.freeze[1]:
-        page.repeat_columns(0, sheet.freeze[1] - 1)
+        set_up_printing(page, sheet, widths)
 
 
 def _validation(strip: Strip) -> dict[str, Any] | None:

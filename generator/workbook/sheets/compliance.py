@@ -148,7 +148,7 @@ def compliance_sheet(layout: Layout) -> None:
         "summary",
         "Every check. Headroom is the limit less the figure; revenue and balances are in dollars",
     )
-    page.sheet.widths = {0: 38, 1: 18, 2: 18, 3: 16, 4: 16, 5: 28, 6: 15, 7: 17}
+    page.sheet.widths = {0: 38, 1: 17, 2: 17, 3: 16, 4: 15, 5: 26, 6: 14, 7: 15}
     page.sheet.portrait = True
     top = page.sheet.row
     page.sheet.row += 3

@@ -10,6 +10,7 @@ from generator.workbook.formula import (
     INDEX,
     MATCH,
     MISSING_TEXT,
+    OR,
     ROUND,
     TRIM,
     Expr,
@@ -32,7 +33,7 @@ from generator.workbook.layout import Layout
 from generator.workbook.sheets.inputs import substance
 from generator.workbook.sheets.revenue_cap import CPI_CHANGE
 from pricing_models import missing
-from pricing_models.missing import MISSING, nil
+from pricing_models.missing import nil
 from pricing_models.price_cap import DAILY_DECIMALS, MOST_DECIMALS, daily_rate, price_cap, rounded
 from pricing_models.proposal import Proposal
 from pricing_models.rows import Service, trim
@@ -54,7 +55,7 @@ def labour_key(grid: Grid, table: str) -> Ref:
     return grid.working("labour_key", "Labour key", key_formula(col(f"{table}/labour_code")), keys)
 
 
-def _unrounded(grid: Grid, table: str) -> Expr:
+def _unrounded(grid: Grid, table: str, unused: Expr | None) -> Expr:
     p, r, places = grid.page.p, grid.page.r, grid.page.p.determination.cap_places
     initial, prior, services = col(f"{table}/initial_cap"), col(f"{table}/prior_cap"), p.rows(table)
     caps = r.columns[f"{table}/unrounded_cap"]
@@ -63,13 +64,9 @@ def _unrounded(grid: Grid, table: str) -> Expr:
     if f"{table}/similar_to" in p.determination.columns:
         # With no cap from the AER, a new service's is its cost build-up.
         formula = IF(is_blank(initial), required(grid["build_up"]), first)
-        values = [
-            None if s.prior_cap is not None else MISSING if cap is None else cap
-            for s, cap in zip(services, caps, strict=True)
-        ]
-        first = grid.working(
-            "first_cap", "Initial cap, or build-up", formula, values, Measure.PRICE, prior.differs("")
-        )
+        values = [cap if s.prior_cap is None else None for s, cap in zip(services, caps, strict=True)]
+        unless = OR(prior.differs(""), unused) if unused else prior.differs("")
+        first = grid.working("first_cap", "Initial cap, or build-up", formula, values, Measure.PRICE, unless)
     if p.is_first_year:
         return IF(is_blank(prior), first, MISSING_TEXT)
 
@@ -96,26 +93,20 @@ def _caps(grid: Grid, table: str) -> None:
     layout, p, r = grid.page.layout, grid.page.p, grid.page.r
     clause, places = p.determination.clause("price-cap", table), p.determination.cap_places
     size, checks = layout.shape.tables[table], r.columns[f"{table}/check"]
-    cap = _unrounded(grid, table)
+    unused = None
     if size.spare:
-        formula = IF(all_blank(substance(layout, table)), 0, 1)
         flags = [int(not s.unused) for s in p.rows(table)]
-        grid.blocks(
-            "used",
-            "Spare row: used",
-            [(range(size.filled, size.total), formula)],
-            flags,
-            Measure.COUNT,
-            look="helper",
-            width=8,
-        )
+        # An issued service has its check even if its row is cleared.
+        spare = IF(all_blank(substance(layout, table)), 0, 1)
+        blocks = [(range(size.filled), None), (range(size.filled, size.total), spare)]
+        unused = grid.blocks(
+            "used", "Row is used", blocks, flags, Measure.COUNT, look="helper", width=7
+        ).equals(0)
+    cap = _unrounded(grid, table, unused)
 
     def column(name: str, title: str, formula: Expr, values: Sequence[object], **details: Any) -> Ref:
-        if not size.spare:
-            return grid.column(name, title, formula, values, Measure.PRICE, clause=clause, **details)
-        spare = IF(grid["used"].equals(0), "", formula)
-        blocks = [(range(size.filled), formula), (range(size.filled, size.total), spare)]
-        return grid.blocks(name, title, blocks, values, Measure.PRICE, clause=clause, **details)
+        formula = IF(unused, "", formula) if unused else formula
+        return grid.column(name, title, formula, values, Measure.PRICE, clause=clause, **details)
 
     if places is not None:
         cap = ROUND(
@@ -178,6 +169,7 @@ def _daily_rates(grid: Grid) -> None:
         subject=grid["subject"],
         figure=figure,
         limit=rate,
+        spare_from=grid.page.layout.shape.tables["fees"].filled,
         exact=True,
         title="Daily",
     )

@@ -41,6 +41,7 @@ from generator.workbook.formula import (
     total,
 )
 from generator.workbook.keys import (
+    LABEL,
     PREFIX,
     TRIAL_PREFIX,
     component_formula,
@@ -135,8 +136,8 @@ class _Workings(Grid):
             )
         else:
             formula, labels = (
-                "Tariff " & plain(TRIM(code)),
-                [f"Tariff {plain_value(trim(r.code))}" for r in self.rows],
+                LABEL & plain(TRIM(code)),
+                [LABEL + plain_value(trim(r.code)) for r in self.rows],
             )
         self.both("subject", "Tariff", formula, formula, labels, look="cell", width=22)
 
@@ -144,10 +145,10 @@ class _Workings(Grid):
         unnamed = OR(*(TRIM(self.given(name)).equals("") for name in names))
         tests = [
             ("unnamed", "Spare row: names", rule.NO_CODE if self.classed else "code", unnamed),
-            ("repeated", "Spare row: no repeat", rule.REPEATED, COUNTIF(subject.all, "=" & subject) > 1),
+            ("repeated", "Spare row: no repeat", rule.REPEATED, COUNTIF(subject.all, subject) > 1),
         ]
         if self.classed:
-            elsewhere = COUNTIFS(subject.all, "=" & self["code"] & " | *", key.all, "<>" & key) > 0
+            elsewhere = COUNTIFS(subject.all, LABEL & self["code"] & " | *", key.all, "<>" & key) > 0
             tests.append(("elsewhere", "Spare row: one class", rule.OTHER_CLASS, elsewhere))
         found = rule.naming_faults(self.rows, classed=self.classed)
         for name, title, fault, test in tests:

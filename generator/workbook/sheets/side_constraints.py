@@ -24,7 +24,7 @@ class SideSheet(CapSheet):
         )
         self.clause = self.p.determination.clause(CODE, account)
         # The table below the lines shares their columns.
-        self.sheet.widths |= {1: 16, 2: 16, 3: 16, 4: 16, 5: 16, 6: 16}
+        self.sheet.widths |= {0: 46, **dict.fromkeys(range(1, 7), 15)}
         self.reading_column = 6
         self.limit: Ref | None = None
 

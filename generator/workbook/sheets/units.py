@@ -146,6 +146,7 @@ def read_units(layout: Layout, periods_in: Mapping[int, Ref]) -> None:
         ' means "/"'
     )
     grid = _Units(Page(layout, "Units", "reference", about))
+    grid.page.sheet.portrait = True
     grid.results(periods_in)
     grid.grammar()
     _vocabulary(
