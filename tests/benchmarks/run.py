@@ -1,24 +1,26 @@
 """Times whole commands side by side. Run: python -m tests.benchmarks.run [--sizes 500 5000] [--repeats 5]"""
 
 import argparse
+import io
 import os
 import pickle
 import platform
-import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from functools import partial
 from pathlib import Path
 
 from generator.commands.verify import all_cores
 from generator.verification import libreoffice
-from tests.benchmarks.large_inputs import large_tables
+from tests.benchmarks.large_inputs import large_services, large_tables
+from tests.support.command import ROOT
 from tests.support.tables import SAMPLE
 
-COMMAND = [shutil.which("aer-pricing", path=Path(sys.executable).parent) or "aer-pricing"]
+COMMAND = [sys.executable, "-m", "generator"]
 # In a process of its own, so that this one stays small: a child's peak memory starts from its parent's.
 DUMP_CELLS = "from tests.benchmarks.run import dump_cells; import sys; dump_cells(*sys.argv[1:])"
 
@@ -40,9 +42,11 @@ def dump_cells(inputs, target):
     Path(target).write_bytes(pickle.dumps(sheets))
 
 
-def run(*command):
+def run(*command, cwd=ROOT):
     """Runs a command, and gives its peak memory in MB where the system reports that."""
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        list(map(str, command)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     if not hasattr(os, "wait4"):
         status, megabytes = process.wait(), float("nan")
     else:
@@ -67,91 +71,127 @@ def side_by_side(repeats, **jobs):
     return {name: statistics.median(found) for name, found in times.items()}, memory
 
 
-def measure(size, repeats, scratch):
-    inputs, model, cells = (
-        large_tables(size).write(scratch / f"inputs-{size}"),
-        scratch / f"{size}.xlsx",
-        scratch / "cells",
-    )
-    run(sys.executable, "-c", DUMP_CELLS, inputs, cells)
-    jobs = {
-        "generate": lambda: run(*COMMAND, "generate", inputs, "-o", model),
-        "bare": lambda: run(
-            sys.executable, Path(__file__).with_name("bare_write.py"), cells, scratch / "bare.xlsx"
-        ),
-        "verify": lambda: run(*COMMAND, "verify", model),
+def both_commands(inputs, model, cwd=ROOT, prefix=""):
+    return {
+        f"{prefix}generate": partial(run, *COMMAND, "generate", inputs, "-o", model, cwd=cwd),
+        f"{prefix}verify": partial(run, *COMMAND, "verify", model, cwd=cwd),
     }
-    if libreoffice.find_program():
-        jobs["office"] = lambda: libreoffice.convert([model], scratch / "saved", profile=scratch / "profile")
-        # The first start makes LibreOffice's profile, which is no part of recalculating.
-        jobs["generate"](), jobs["office"]()
-    seconds, memory = side_by_side(repeats, **jobs)
-    office = seconds.get("office", float("nan"))
+
+
+def table(*headings):
+    print(f"\n| {' | '.join(headings)} |\n" + "| ---: " * len(headings) + "|")
+
+
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def checkout(commit, folder):
+    """An earlier commit's source. A command run in that folder is that commit's."""
+    archive = subprocess.run(
+        ["git", "archive", "--format=zip", commit], cwd=ROOT, check=True, capture_output=True
+    )
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+    return folder
+
+
+def tariffs(options, scratch):
+    earlier = checkout(options.against, scratch / "earlier")
+    table(
+        "Components",
+        "`generate`",
+        options.against,
+        "Bare write",
+        "`verify`",
+        options.against,
+        "LibreOffice",
+        "Peak memory",
+    )
+    for size in options.sizes:
+        inputs, model = large_tables(size).write(scratch / f"inputs-{size}"), scratch / f"{size}.xlsx"
+        theirs = large_tables(size, earlier / SAMPLE.relative_to(ROOT)).write(scratch / f"earlier-{size}")
+        run(sys.executable, "-c", DUMP_CELLS, inputs, scratch / "cells")
+        jobs = both_commands(inputs, model) | both_commands(
+            theirs, scratch / "earlier.xlsx", earlier, "earlier_"
+        )
+        bare = Path(__file__).with_name("bare_write.py")
+        jobs["bare"] = partial(run, sys.executable, bare, scratch / "cells", scratch / "bare.xlsx")
+        if libreoffice.find_program():
+            jobs["office"] = partial(
+                libreoffice.convert, [model], scratch / "saved", profile=scratch / "profile"
+            )
+        seconds, memory = side_by_side(options.repeats, **jobs)
+
+        def beside(name, ours, seconds=seconds):
+            return f"{seconds[name]:.2f} s ({seconds[ours] / seconds[name]:.2f})" if name in seconds else ""
+
+        row(
+            f"{size:,}", f"{seconds['generate']:.2f} s", beside("earlier_generate", "generate"),
+            beside("bare", "generate"), f"{seconds['verify']:.2f} s", beside("earlier_verify", "verify"),
+            beside("office", "verify"), f"{memory['generate']:.0f} MB, {memory['verify']:.0f} MB",
+        )  # fmt: skip
+
+
+def services(options, scratch):
+    few, many = options.services, 10 * options.services
+    table("Table", f"`generate`, {few:,} rows", f"{many:,} rows", f"`verify`, {few:,} rows", f"{many:,} rows")
+    for name in ("fees", "quotes", "bills"):
+        jobs = {}
+        for rows in (few, many):
+            inputs = large_services(name, rows).write(scratch / f"{name}-{rows}")
+            jobs |= both_commands(inputs, scratch / f"{name}-{rows}.xlsx", prefix=rows)
+        seconds, _ = side_by_side(options.repeats, **jobs)
+        pairs = (
+            (seconds[f"{few}{command}"], seconds[f"{many}{command}"]) for command in ("generate", "verify")
+        )
+        row(name, *(cell for a, b in pairs for cell in (f"{a:.2f} s", f"{b:.2f} s ({b / a:.1f})")))
+
+
+def whole_round(options, scratch):
+    """Fourteen distributors, each with an issued model and a returned one."""
+    size, folder = options.sizes[0], scratch / "round"
+    inputs = [
+        large_tables(size).field("distributor", f"Invented {n}").write(scratch / f"distributor-{n}")
+        for n in range(14)
+    ]
+    run(*COMMAND, "generate", *inputs, "-o", folder / "returned")
+    run(*COMMAND, "generate", *inputs, "--prefill", "-o", folder / "issued")
+    verify = partial(run, *COMMAND, "verify", folder / "returned", "--issued", folder / "issued")
+    status = partial(run, *COMMAND, "status", folder)
+    seconds, _ = side_by_side(options.repeats, every=verify, one=partial(verify, "--jobs", 1), status=status)
     print(
-        f"| {size:,} | {seconds['generate']:.2f} s | {seconds['bare']:.2f} s |"
-        f" {seconds['generate'] / seconds['bare']:.2f} | {seconds['verify']:.2f} s | {office:.2f} s |"
-        f" {office / seconds['verify']:.2f} | {memory['generate']:.0f} MB | {memory['verify']:.0f} MB |",
-        flush=True,
+        f"\nA round of 14, with {size:,} components each: `verify --issued` takes {seconds['every']:.1f} s"
+        f" on all cores and {seconds['one']:.1f} s on one, and `status` {seconds['status']:.1f} s."
     )
-    return model
 
 
-def recalculation(models, repeats, scratch):
-    """Opening and recalculating in LibreOffice, beyond what the sample takes."""
-    small = scratch / "sample.xlsx"
-    run(*COMMAND, "generate", SAMPLE, "-o", small)
+def start_up(options, scratch):
     jobs = {
-        str(size): partial(libreoffice.convert, [model], scratch / "saved", "csv", scratch / "profile")
-        for size, model in {0: small, **models}.items()
+        "help": partial(run, *COMMAND, "--help"),
+        "bare": partial(run, sys.executable, "-c", "import click"),
     }
-    seconds, _ = side_by_side(repeats, **jobs)
-    print(f"\nLibreOffice opens and recalculates the sample in {seconds['0']:.2f} s. Beyond that:")
-    for size in models:
-        extra = seconds[str(size)] - seconds["0"]
-        print(f"  {size:,} components: {extra:.2f} s, or {1000 * extra / size:.2f} s for each 1,000")
+    seconds, _ = side_by_side(4 * options.repeats, **jobs)
+    print(f"\n`--help` takes {seconds['help']:.2f} s, and Python with Click {seconds['bare']:.2f} s.")
+
+
+PARTS = {part.__name__: part for part in (tariffs, services, whole_round, start_up)}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[500, 5_000, 20_000])
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--services", type=int, default=500, help="rows; ten times as many are timed too")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--against", default="ead349f", help="the commit to time side by side")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     options = parser.parse_args()
     print(
-        f"Python {platform.python_version()}, {platform.system()}, {all_cores()} cores; median of"
-        f" {options.repeats}\n"
+        f"Python {platform.python_version()}, {platform.system()}, {all_cores()} cores;"
+        f" median of {options.repeats}"
     )
-    print(
-        "| Components | `generate` | Bare write | Ratio | `verify` | LibreOffice | Times faster | `generate`"
-        " peak | `verify` peak |"
-    )
-    print("| ---: " * 9 + "|")
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        models = [measure(size, options.repeats, scratch) for size in options.sizes]
-        if libreoffice.find_program():
-            recalculation(dict(zip(options.sizes, models, strict=True)), options.repeats, scratch)
-        seconds, _ = side_by_side(
-            4 * options.repeats,
-            help=lambda: run(*COMMAND, "--help"),
-            bare=lambda: run(sys.executable, "-c", "import click"),
-        )
-        print(
-            f"\n`--help`: {seconds['help']:.3f} s; Python with Click: {seconds['bare']:.3f} s; ratio"
-            f" {seconds['help'] / seconds['bare']:.2f}"
-        )
-        batch = scratch / "batch"
-        batch.mkdir()
-        for n in range(14):
-            shutil.copy(models[0], batch / f"{n}.xlsx")
-        seconds, _ = side_by_side(
-            options.repeats,
-            every=lambda: run(*COMMAND, "verify", batch),
-            one=lambda: run(*COMMAND, "verify", batch, "--jobs", 1),
-        )
-        print(
-            f"Fourteen models of {options.sizes[0]:,}: {seconds['every']:.2f} s on all cores;"
-            f" {seconds['one']:.2f} s on one"
-        )
+        for name in options.only:
+            PARTS[name](options, Path(folder))
 
 
 if __name__ == "__main__":
