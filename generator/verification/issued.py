@@ -1,7 +1,8 @@
 """Compares the AER's inputs with those of the model that it issued, by key and not by address."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from generator.findings import ERROR, WARNING, Finding
@@ -51,12 +52,13 @@ def same_input(a: Any, b: Any) -> bool:
     return bool(a == b)
 
 
-def input_rows(layout: Layout) -> dict[str, dict[str, Entry]]:
+def input_rows(layout: Layout, only: Container[str] | None = None) -> dict[str, dict[str, Entry]]:
     """Each row's inputs, by the row's name and then by the end of the key."""
     rows: dict[str, dict[str, Entry]] = defaultdict(dict)
     for strip in layout.strips(Role.INPUT):
         for at, name in enumerate(strip.names):
-            rows[name][strip.suffix] = Entry(strip, at)
+            if only is None or name in only:
+                rows[name][strip.suffix] = Entry(strip, at)
     return rows
 
 
@@ -145,7 +147,11 @@ def compare_with_issued(
     if other := for_another_round(layout, issued):
         yield Difference(other)
         return
-    p, mine, theirs = layout.proposal, input_rows(layout), input_rows(issued)
+    p, names = layout.proposal, layout.row_names.get("tariffs", ())
+    trials = {name: row for name, row in zip(names, p.tariffs, strict=True) if row.is_trial}
+    # Nearly every row is just as it was issued, and need not be looked at again.
+    in_doubt = {name for name, _, _ in _aers_inputs(layout) ^ _aers_inputs(issued)} | trials.keys()
+    mine, theirs = input_rows(layout, in_doubt), input_rows(issued, in_doubt)
     my_defaults, their_defaults = _defaults(p), _defaults(issued.proposal)
     ordinary = _ordinary_tariffs(issued.proposal)
     # A row whose code or name was changed is still in its place.
@@ -175,11 +181,16 @@ def compare_with_issued(
             yield from (_changed(entry, None, p, locate) for entry in _unissued(name, mine[name]))
         elif not same_input(their_defaults[name], mine[name][""].value):
             yield _changed(mine[name][""], their_defaults[name], p, locate)
-    for name, tariff in zip(layout.row_names.get("tariffs", ()), p.tariffs, strict=True):
+    for name, tariff in trials.items():
         # Where the AER's own row has the column, that was compared above.
         was_compared = (mark := theirs.get(name, {}).get("/trial")) and mark.strip.owner == "aer"
-        if tariff.is_trial and fold(tariff.code) in ordinary and not was_compared:
+        if fold(tariff.code) in ordinary and not was_compared:
             yield _made_trial(mine[name]["/trial"], tariff.code, locate)
+
+
+def _aers_inputs(layout: Layout) -> set[tuple[str, str, Any]]:
+    strips = (strip for strip in layout.strips(Role.INPUT) if strip.owner == "aer")
+    return {entry for strip in strips for entry in zip(strip.names, repeat(strip.suffix), strip.values)}
 
 
 def _ordinary_tariffs(issued: Proposal) -> set[str]:
