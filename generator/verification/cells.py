@@ -1,8 +1,9 @@
 """Compares every formula cell three ways: its formula, its recalculated value and its stored value."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from generator.verification.effects import Effects, differing_cells
 from generator.verification.engine import Engine, Run, Values, describe, value_at
 from generator.verification.formulas import Gate, is_external, same_formula
 from generator.verification.input_formulas import for_engine
+from generator.verification.moves import REPAIR, parted_tariffs, structure_changed
 from generator.verification.stale import stale_findings
 from generator.verification.structure import contents
 from generator.verification.tolerance import Tolerances, agree
@@ -138,6 +140,18 @@ class Comparison:
             block = [altered for _, altered in pairs]
             yield from [block] if len(block) > _LONGEST_LISTED else ([altered] for altered in block)
 
+    def _sorted(self) -> dict[str, int]:
+        """Sheets whose altered formulas have only changed places down their columns, with the first row."""
+        first_rows = {}
+        for sheet, alterations in groupby(self.altered, lambda altered: altered.strip.sheet):
+            altered = list(alterations)
+            found = Counter((a.strip.column, a.content[1]) for a in altered)
+            if len(altered) > _LONGEST_LISTED and found == Counter(
+                (a.strip.column, a.strip.formulas[a.at]) for a in altered
+            ):
+                first_rows[sheet] = min(a.cell.row for a in altered)
+        return first_rows
+
     def _read(self) -> None:
         for strip in self.layout.strips(Role.FORMULA):
             found = contents(self.book.sheet(strip.sheet), strip)
@@ -185,9 +199,9 @@ class Comparison:
         misled = differing_cells(self.layout, shown, self.tolerances).keys() - self.differing.keys()
         more = f", as do {len(empty) - 1:,} more" if empty[1:] else ""
         message = (
-            f"This cell looks blank but holds empty text{more}. It counts as blank here, but the"
-            " workbook's formulas take it for an entry. Clear it with Delete, or rebuild the model with `aer-pricing"
-            " generate`."
+            f"This cell looks blank but holds empty text{more}. It counts as blank here, but the workbook's"
+            " own formulas take it for an entry. Clear it with Delete, or rebuild the model with"
+            " `aer-pricing generate`."
         )
         found = [Finding("empty-text", WARNING, str(empty[0]), message, consequences=len(misled))]
         return shown, found if misled else []
@@ -195,16 +209,23 @@ class Comparison:
     def findings(self, explained: Collection[Cell]) -> list[Finding]:
         """`explained` are inputs and constants with findings of their own."""
         self._read()
-        findings, changes, undoing = [], [], []
+        changes, undoing, in_disorder = [], [], self._sorted()
+        findings = [
+            structure_changed(
+                Cell(sheet, row, 0), f"The rows were sorted or moved, from row {row + 1} on.{REPAIR}"
+            )
+            for sheet, row in in_disorder.items()
+        ]
         for block in self._blocks():
             change = [run for altered in block for run in self._runs_of(altered)]
             undo = [
                 Run(altered.cell, [altered.strip.formulas[altered.at]], are_formulas=True)
                 for altered in block
             ]
-            findings.append(self.effects.of(self._finding(block), change, undo))
             changes += change
             undoing += undo
+            if block[0].strip.sheet not in in_disorder:
+                findings.append(self.effects.of(self._finding(block), change, undo))
             if is_external(block[0].content[1] or ""):
                 findings.append(
                     Finding(
@@ -229,11 +250,8 @@ class Comparison:
                 f" but Python gives {describe(strip.values[at])}. Check the inputs that it uses, and try"
                 " --engine libreoffice."
             )
-            findings.append(
-                Finding(
-                    "recalculation-differs", ERROR, str(cell), message, consequences=len(self.differing) - 1
-                )
-            )
+            cause = parted_tariffs(self.layout) or Finding("recalculation-differs", ERROR, str(cell), message)
+            findings.append(replace(cause, consequences=len(self.differing) - 1))
 
         honest = [self.recalculated]
         if empty := self._empty_texts():

@@ -8,7 +8,8 @@ from generator.inputs.model_reading import Reading
 from generator.inputs.model_sheet import InputSheet
 from generator.wording import count, listed
 from generator.workbook.kit import HEADER_ROW
-from generator.workbook.layout import Cell, letters
+from generator.workbook.layout import Cell, Layout, letters
+from pricing_models.rows import first_of_each, fold
 
 REPAIR = " `aer-pricing generate MODEL --repair` rebuilds the model with its inputs."
 ONTO = "`aer-pricing generate MODEL --onto ISSUED`"
@@ -100,6 +101,20 @@ def table_moves(reading: Reading, name: str) -> list[Finding]:
                 return [structure_changed(Cell(table.sheet.name, table.header, 0), table.lost)]
             return [*_columns(table), *_rows(table, [row.added for row in reading.proposal.rows(key)])]
     return []
+
+
+def parted_tariffs(layout: Layout) -> Finding | None:
+    """Layout 1's formulas go wrong if a sort of the inputs alone has parted a tariff's components."""
+    codes = [None if row.added or row.unused else row.code for row in layout.proposal.tariffs]
+    firsts = first_of_each(codes)
+    for at, code in enumerate(codes if layout.shape.version == 1 else ()):
+        if code is not None and at - firsts[fold(code)] > layout.shape.reach:
+            return structure_changed(
+                layout.places["tariffs/code"].cell(at),
+                f"The rows were sorted or moved, and the components of tariff {code} now stand too far apart"
+                f" for this model's formulas.{REPAIR}",
+            )
+    return None
 
 
 def stray_content(reading: Reading) -> Iterator[Finding]:

@@ -11,9 +11,10 @@ from generator.findings import ERROR, NOTE, Finding
 from generator.inputs.model_places import find_sheet
 from generator.inputs.model_reading import Reading
 from generator.verification.engine import describe
+from generator.verification.formulas import same_formula
 from generator.verification.moves import REPAIR, added_content, structure_changed, table_moves, were
 from generator.verification.names import check_names as check_names
-from generator.workbook.layout import END, Cell, Layout, Role, Sheet, Strip, Value, letters
+from generator.workbook.layout import Cell, Layout, Role, Sheet, Strip, Value, letters
 
 _LABELS_IN_A_MOVE = 3
 
@@ -50,6 +51,15 @@ def _changed_formulas(sheet: Sheet, found: Worksheet) -> list[Cell]:
     ]
 
 
+def _is_respelled(sheet: Sheet, found: Worksheet, cell: Cell) -> bool:
+    formula = found.at(cell.row, cell.column)[1]
+    return any(
+        formula and same_formula(formula, strip.formulas[cell.row - strip.row], sheet.name)
+        for strip in sheet.strips
+        if strip.column == cell.column and 0 <= cell.row - strip.row < len(strip.formulas)
+    )
+
+
 def _displacements(sheet: Sheet, found: Worksheet) -> list[tuple[tuple[int, int], tuple[int, int]]]:
     """Where each label should be and where it is, for those that stand as often as they should."""
     due, places = defaultdict(list), defaultdict(list)
@@ -80,15 +90,16 @@ def _shifts(sheet: Sheet, found: Worksheet, changed: dict[Cell, Value]) -> Itera
             continue
         settled = max((due for due, _ in lines if due < moved[0]), default=-1)
         line = attrgetter(noun)
-        cells = [cell for cell, label in changed.items() if label != END and line(cell) > settled]
-        cells = cells or [*(c for c in _changed_formulas(sheet, found) if line(c) > settled), *changed]
-        first = min(cells, key=lambda cell: (line(cell), cell))._replace(sheet=found.name)
+        cells = [cell for cell in (*changed, *_changed_formulas(sheet, found)) if line(cell) > settled]
+        cells.sort(key=lambda cell: (line(cell), cell))
+        first = next((c for c in cells if c in changed or not _is_respelled(sheet, found, c)), min(changed))
+        first = first._replace(sheet=found.name)
         where = f"column {letters(first.column)}" if axis else f"row {first.row + 1}"
         if in_order:
             steps = [b - a for a, b in pairwise([0, *(place - due for due, place in lines)])]
             counts = {"inserted": sum(n for n in steps if n > 0), "deleted": -sum(n for n in steps if n < 0)}
             done = " and ".join(f"{were(n, noun)} {verb}" for verb, n in counts.items() if n)
-            what = f"{done}, from {where} or just before it."
+            what = f"{done}, near {where}."
         else:
             what = f"The {noun}s were sorted or moved, from {where} on."
         yield structure_changed(first if axis else first._replace(column=0), what + REPAIR)

@@ -1,6 +1,6 @@
 """Alters each formula cell and each AER input of the sample in turn, and sees that `verify` names that cell.
 
-The tests run a seeded share. For all of them: python -m tests.support.mutations
+The tests run a seeded share. For all of them: python -m tests.support.mutations [MODEL]
 """
 
 import random
@@ -64,7 +64,11 @@ def is_caught(model, mutation):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        model = generator.generate(SAMPLE, Path(folder, "model.xlsx"))
+        model = (
+            generator.verify(sys.argv[1])
+            if sys.argv[1:]
+            else generator.generate(SAMPLE, Path(folder, "model.xlsx"))
+        )
         every = mutations(model)
         with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
             caught = list(pool.map(partial(is_caught, model.path), every, chunksize=20))

@@ -1,5 +1,7 @@
 """January: the AER issues a model, the distributor fills it in, and an auditor verifies it."""
 
+from collections import defaultdict
+
 import openpyxl
 import pytest
 
@@ -11,10 +13,14 @@ from tests.support.tables import SAMPLE, Tables, codes, errors, statuses
 def distributors_inputs(sample, issued):
     """What the distributor would type to turn the issued model into the sample, by input key."""
     book, typed = openpyxl.load_workbook(sample.path), {}
+    spares = defaultdict(dict)
     for key, place in sample.inputs.items():
-        value = cell(book, place["cell"]).value
-        key = key.replace("tariffs/SS02/demand", "tariffs/spare 1").replace("s/row ", "s/spare ")
-        if value is not None and issued.inputs[key]["owner"] == "distributor":
+        if (value := cell(book, place["cell"]).value) is None:
+            continue
+        if key not in issued.inputs:
+            table, (row, _, column) = key.partition("/")[0], key.rpartition("/")
+            key = f"{table}/spare {spares[table].setdefault(row, len(spares[table]) + 1)}/{column}"
+        if issued.inputs[key]["owner"] == "distributor":
             typed[key] = value
     return typed
 
@@ -40,7 +46,7 @@ def test_the_aers_inputs_are_filled_and_locked_and_the_distributors_empty_and_op
         found = cell(book, place["cell"])
         expected = (
             cell(full, sample.inputs[key]["cell"]).value
-            if place["owner"] == "aer" and key in sample.inputs
+            if (place["owner"] == "aer" or key.endswith("/confidential")) and key in sample.inputs
             else None
         )
         assert (found.value, found.protection.locked) == (expected, place["owner"] == "aer"), key
@@ -62,13 +68,31 @@ def test_the_whole_trip(sample, issued, tmp_path, libreoffice):
     filled = fill(issued, tmp_path / "filled.xlsx", distributors_inputs(sample, issued) | NEW_ROWS)
     (returned,) = libreoffice(filled)
     report = generator.verify(returned, issued=issued.path)
-    assert (report.verdict, report.findings) == ("compliant", [])
+    assert (report.verdict, codes(report)) == ("compliant", ["no-cost-bounds"])
     assert report.values["scs/revenue"] == pytest.approx(319_248_465.8722221 + 1_500, abs=1e-5)
     assert report.values["dppc/2027-28/allowed"] == 91_043_372 + 900
     assert statuses(report)["side-constraint scs/Storage <1 MW"] == "not-applicable"
     shown = openpyxl.load_workbook(returned, data_only=True)
     assert shown["Compliance"]["A7"].value == "compliant"
     assert "Storage <1 MW" in [c.value for c in shown["Compliance"]["A"]]
+
+
+def test_a_new_service_in_a_spare_row_is_the_distributors_to_add_but_not_to_cap(sample, issued, tmp_path):
+    service = {"code": "N01", "name": "Drone inspection", "unit": "$", "materials": 100, "price": 100}
+    typed = {f"fees/spare 1/{column}": value for column, value in service.items()}
+    report = generator.verify(fill(sample, tmp_path / "m.xlsx", typed), issued=issued.path)
+    assert (report.verdict, errors(report), statuses(report)["price-cap fees/N01"]) == (
+        "compliant",
+        [],
+        "pass",
+    )
+    assert "fees/spare 1/code" in report.inputs and "price-cap fees/" not in statuses(report)
+    rebuilt = generator.generate(report.path, tmp_path / "rebuilt.xlsx")
+    assert errors(generator.verify(rebuilt.path, issued=issued.path)) == []
+    capped = fill(sample, tmp_path / "capped.xlsx", typed | {"fees/spare 1/initial_cap": 900})
+    assert errors(generator.verify(capped, issued=issued.path)) == [
+        ("issued-input-changed", sample.inputs["fees/spare 1/initial_cap"]["cell"])
+    ]
 
 
 def test_a_part_filled_model_is_rebuilt_with_more_rows_and_loses_nothing(issued, tmp_path):
@@ -129,7 +153,11 @@ def test_a_spare_row_cannot_be_used_to_escape_a_check(sample, tmp_path, row, nee
     }
     path = fill(sample, tmp_path / "m.xlsx", typed)
     engine = recalculated(path)
-    assert (generator.verify(path).verdict, engine("Compliance!A7"), engine("Tariffs!B42")) == (
+    assert (
+        generator.verify(path).verdict,
+        engine("Compliance!A7"),
+        engine(sample.inputs["tariffs/spare 1/class"]["cell"].replace("!C", "!B")),
+    ) == (
         "incomplete",
         "incomplete",
         needs,

@@ -1,5 +1,7 @@
 """A false "compliant" is the worst outcome."""
 
+import re
+
 import openpyxl
 import pytest
 from openpyxl.formatting.rule import Rule
@@ -9,7 +11,7 @@ from openpyxl.styles.numbers import NumberFormat
 
 import generator
 from tests.support.books import Package, cell, edit, fill
-from tests.support.tables import Tables, codes, errors
+from tests.support.tables import Tables, codes, errors, statuses
 
 
 @pytest.fixture
@@ -55,7 +57,7 @@ def test_a_shortened_range(sample, verify):
     revenue = sample.cells["scs/revenue"]
     report = verify(
         Package(sample.path).change(
-            revenue, lambda formula, value: (formula.replace("SUM(D7:", "SUM(D8:"), value)
+            revenue, lambda formula, value: (re.sub(r"SUM\((\w)7:", r"SUM(\g<1>8:", formula), value)
         )
     )
     assert errors(report) == [("formula-changed", revenue)]
@@ -78,12 +80,26 @@ def test_a_root_cause_comes_first_with_its_effect_and_its_consequences(tmp_path)
     assert report.values == pytest.approx(breaching.values, abs=1e-5)
 
 
-def test_a_pasted_column_is_one_finding(verify):
+def test_a_pasted_column_is_one_finding(sample, verify):
+    column = where(sample, "Tariff revenue", "Billed volume").removesuffix("6")
+
     def paste(book):
         for row in range(7, 42):
-            book["Tariff revenue"].cell(row, 4).value = 1
+            cell(book, f"{column}{row}").value = 1
 
-    assert errors(verify(paste)) == [("formula-replaced", "Tariff revenue!D7")]
+    assert errors(verify(paste)) == [("formula-replaced", f"{column}7")]
+
+
+def test_a_sorted_output_is_one_finding(verify):
+    def sort(book):
+        """As Excel does: a formula that looks at another sheet takes its references along."""
+        for column in book["Tariff schedule"].iter_cols(min_row=7, max_row=30):
+            for c, formula in zip(column, [c.value for c in reversed(column)], strict=True):
+                c.value = formula
+
+    report = verify(sort)
+    assert errors(report) == [("structure-changed", "Tariff schedule!A7")]
+    assert "sorted" in report.findings[0].message
 
 
 @pytest.mark.parametrize("false", [lambda value: value + 0.001, lambda value: "pass"])
@@ -133,9 +149,7 @@ def test_a_changed_constant_has_its_effect(sample, verify):
     [
         ";;;",
         '"pass"',
-        "0;0",
         "#,##0,",
-        '0;0;0;"pass"',
         "[White]0",
         '[>5]"1";0',
         "-0",
@@ -148,6 +162,12 @@ def test_a_changed_constant_has_its_effect(sample, verify):
 def test_a_number_format_that_hides_or_fakes(sample, verify, code):
     tar = sample.cells["scs/tar"]
     assert errors(verify(setting(tar, "number_format", code))) == [("number-format-changed", tar)]
+
+
+@pytest.mark.parametrize("code", ["0;0", '0;0;0;"pass"'])
+def test_a_number_format_that_would_fake_another_value(sample, verify, code):
+    report = verify(setting(sample.cells["scs/tar"], "number_format", code))
+    assert (report.verdict, codes(report, "warning")) == ("compliant", ["number-format-changed"])
 
 
 def test_a_conditional_format_that_fakes(verify):
@@ -191,15 +211,16 @@ def test_an_inserted_column_is_one_finding(verify, issued):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("35 + 20 spare", "30 + 20 spare"),
+        ("{rows} + 20 spare", "30 + 20 spare"),
         ("2027-28", "2028-29"),
         ("vic-2026-31", "vic-2016-20"),
         ("2", "0"),
         ("2", "1"),
-        ("35 + 20 spare", "999999 + 0 spare"),
+        ("{rows} + 20 spare", "999999 + 0 spare"),
     ],
 )
 def test_the_layout_sheet_is_not_taken_on_trust(sample, verify, old, new):
+    old = old.format(rows=len(Tables.sample()["tariffs"]))
     assert verify(setting(where(sample, "Layout", old), "value", new)).verdict == "altered"
 
 
@@ -273,13 +294,18 @@ def test_an_input_is_followed_back_through_its_workings(sample, tmp_path, workin
     assert generator.verify(package.save(tmp_path / "b.xlsx")).verdict == verdict
 
 
-@pytest.mark.parametrize("row", [62, 70])
+@pytest.mark.parametrize("row", [0, 8])
 def test_a_tariff_typed_under_the_table_is_never_a_pass(sample, tmp_path, row):
+    row += int(sample.inputs["tariffs/spare 20/class"]["cell"].removeprefix("Tariffs!C")) + 1
     typed = dict(zip("CDFGIJ", ("Residential", "N1", "anytime", "c/kWh", 1e9, 10), strict=True))
     path = fill(
         sample, tmp_path / "m.xlsx", {f"Tariffs!{column}{row}": value for column, value in typed.items()}
     )
-    assert errors(generator.verify(path)) == [("bad-input", f"Tariffs!C{row}")]
+    report = generator.verify(path)
+    assert (errors(report), statuses(report)["revenue-cap scs"]) == (
+        [("bad-input", f"Tariffs!C{row}")],
+        "breach",
+    )
     rebuilt = generator.generate(path, tmp_path / "rebuilt.xlsx")
     assert (rebuilt.verdict, "not-carried-over" in codes(rebuilt)) == ("non-compliant", False)
 

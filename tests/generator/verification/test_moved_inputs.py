@@ -269,6 +269,14 @@ def test_a_table_whose_line_was_deleted_from_the_layout_sheet_is_not_passed_over
     assert (errors(report), report.checks) == ([("structure-changed", "Layout!A1")], [])
 
 
+def test_inputs_sorted_without_their_numbers_are_all_counted(model, edited):
+    report = edited(f"sort('{model.table('tariffs', 'C')}', 3)")
+    assert statuses(report) == statuses(model.report)
+    # Layout 1 looks for a tariff's other components only among its neighbours.
+    named = [f.message for f in report.findings if f.severity == "error"]
+    assert ["sorted" in message for message in named] == [True] * ("layout-1" in str(model.issued))
+
+
 def test_a_filter_is_no_alteration(model, edited):
     report = edited(
         f"table = cells('{model.table('tariffs').replace('!A7', '!A6')}')",
@@ -292,7 +300,7 @@ def test_a_renamed_or_reclassed_tariff_points_to_the_way_on(model, tmp_path):
     }
 
 
-@pytest.mark.parametrize("determination", DETERMINATIONS)
+@pytest.mark.parametrize("determination", [d for d in DETERMINATIONS if (LAYOUT_1 / d).exists()])
 def test_the_reader_knows_every_heading_and_label_of_both_layouts(determination, tmp_path):
     def shift(book):
         for sheet in book:

@@ -1,7 +1,9 @@
 import random
+from pathlib import Path
 
 import pytest
 
+import generator
 from tests.support.mutations import is_caught, mutations
 
 
@@ -9,6 +11,12 @@ from tests.support.mutations import is_caught, mutations
 def test_a_share_of_all_mutations_is_caught_at_the_right_cell(sample, seed):
     share = random.Random(seed).sample(mutations(sample), 30)
     assert [mutation for mutation in share if not is_caught(sample.path, mutation)] == []
+
+
+def test_a_share_is_caught_in_layout_1_too():
+    model = generator.verify(Path(__file__).parents[2] / "fixtures" / "layout-1" / "vic-2026-31.xlsx")
+    share = random.Random(0).sample(mutations(model), 20)
+    assert [mutation for mutation in share if not is_caught(model.path, mutation)] == []
 
 
 def test_a_name_on_a_line_that_the_aer_left_empty_is_caught(sample):
