@@ -44,11 +44,14 @@ def verify(
     """
     if several := bool(models[1:]) or os.path.isdir(models[0]):  # noqa: PTH112 (pathlib would slow --help)
         from generator.commands.verify import all_cores, models_in
+        from generator.folder_run.listing import passed_over
 
         with progress("Verifying", len(models_in(models))) as advance:
             reports = generator.verify_many(
                 models, jobs=jobs or all_cores(), isolate=True, progress=advance, **options
             )
+        for path in passed_over(models):
+            say(f"{path} was not verified. If it is or holds a model, give that as an .xlsx file.", err=True)
     else:
         with progress("Verifying"):
             reports = [generator.verify(models[0], **options)]
@@ -137,4 +140,8 @@ def explain(model: str, figure: str, as_json: bool, **options: Any) -> None:
     """Trace a figure to its inputs and clauses."""
     with progress("Tracing"):
         tree = generator.explain(model, figure, **options)
-    print_json(tree.to_dict()) if as_json else terminal.show_explanation(tree)
+    if as_json:
+        print_json(tree.to_dict())
+    else:
+        terminal.show_explanation(tree)
+        say(f"Traced in {model}")

@@ -97,7 +97,7 @@ def import_tables(file: str, output: str, as_json: bool, **options: Any) -> None
     """Turn an AER stakeholder report, or a published price list, into input tables."""
     with progress("Importing"):
         imported = generator.import_tables(file, output, **options)
-    print_json(imported.to_dict()) if as_json else terminal.show_imported(imported, output)
+    print_json(imported.to_dict()) if as_json else terminal.show_imported(imported, output, file)
 
 
 @command("extract model.xlsx -o tables")
@@ -108,7 +108,7 @@ def extract(model: str, output: str, force: bool) -> None:
     """Write a model's inputs as CSV tables, without loss."""
     with progress("Extracting"):
         files = generator.extract(model, output, force=force)
-    say(f"Wrote {', '.join(file.name for file in files)} to {output}")
+    say(f"Wrote {', '.join(file.name for file in files)} from {model} to {output}")
 
 
 @command("solve my-inputs -o solved", "solve my-inputs -o solved --decimals 3")
@@ -130,7 +130,7 @@ def solve(inputs: str, output: str, as_json: bool, **options: Any) -> None:
     """Find the compliant prices nearest to those proposed."""
     with progress("Solving"):
         solution = generator.solve(inputs, output, **options)
-    print_json(solution.to_dict()) if as_json else terminal.show_solution(solution, output)
+    print_json(solution.to_dict()) if as_json else terminal.show_solution(solution, output, inputs)
     sys.exit(0 if solution.solved else 1)
 
 
@@ -153,4 +153,4 @@ def roll_forward(model: str, output: str, as_json: bool, **options: Any) -> None
     """Write next year's input tables from an approved model."""
     with progress("Rolling forward"):
         rolled = generator.roll_forward(model, output, **options)
-    print_json(rolled.to_dict()) if as_json else terminal.show_rolled(rolled, output)
+    print_json(rolled.to_dict()) if as_json else terminal.show_rolled(rolled, output, model)

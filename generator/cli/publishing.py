@@ -28,7 +28,7 @@ def publish(model: str, output: str, withheld: str | None) -> None:
         ],
         err=True,
     )
-    say(f"Wrote {output}, whose verdict is still {result.report.verdict_in_words}.")
+    say(f"Wrote {output} from {model}, whose verdict is still {result.report.verdict_in_words}.")
     say(
         f"Listed the {len(result.withheld)} things withheld in {result.withheld_path}. That list is"
         " confidential."
@@ -46,7 +46,7 @@ def price_list(model: str, output: str, gst: bool) -> None:
     with progress("Verifying"):
         result = generator.price_list(model, output, gst=gst)
     withheld = f", without {result.withheld:,} confidential" if result.withheld else ""
-    say(f"Wrote {result.path}: {count(result.tariffs, 'tariff')}{withheld}.")
+    say(f"Wrote {result.path} from {model}: {count(result.tariffs, 'tariff')}{withheld}.")
     terminal.show_findings(result.findings, err=True)
 
 
@@ -72,7 +72,7 @@ def quote(model: str, reference: str, output: str, template: str | None) -> None
     """Write the itemised quote for a quoted service."""
     with progress("Verifying"):
         page = generator.quote(model, reference, output, template=template)
-    say(f"Wrote {page}")
+    say(f"Wrote {page} from {model}")
 
 
 @command("notices model.xlsx -o notices")
@@ -83,4 +83,4 @@ def notices(model: str, output: str, template: str | None) -> None:
     """Write a notice for each assignment to a tariff class."""
     with progress("Verifying"):
         pages = generator.notices(model, output, template=template)
-    say(f"Wrote {len(pages)} notices to {output}")
+    say(f"Wrote {len(pages)} notices from {model} to {output}")

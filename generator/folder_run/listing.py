@@ -31,3 +31,17 @@ def models_in(paths: Iterable[PathLike]) -> list[Path]:
             )
         found += inside
     return list(dict.fromkeys(found))
+
+
+def passed_over(paths: Iterable[PathLike]) -> list[Path]:
+    """What a folder holds that is not verified, but may be a return: a table, an archive or a folder."""
+
+    def may_be_a_return(path: Path) -> bool:
+        if path.is_dir():
+            return any(file.suffix.lower() in SPREADSHEETS for file in path.rglob("*"))
+        is_hidden = path.name.startswith(".") and path.suffix.lower() in SPREADSHEETS
+        return is_hidden or path.suffix.lower() in (".csv", ".tsv", ".xml", ".zip")
+
+    given = list(map(Path, paths))
+    inside = [path for folder in given if folder.is_dir() for path in sorted(folder.iterdir())]
+    return [path for path in inside if path not in given and may_be_a_return(path)]

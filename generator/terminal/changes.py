@@ -81,15 +81,15 @@ def show_explanation(node: "Explanation", lead: str = "", indent: str = "") -> N
         show_explanation(part, f"{indent}+- ", indent + ("   " if at == len(node.parts) else "|  "))
 
 
-def show_solution(solution: "Solution", folder: str) -> None:
+def show_solution(solution: "Solution", folder: str, inputs: str = "the inputs") -> None:
     if not solution.solved:
-        say("No compliant prices exist, so nothing was written.", err=True)
+        say(f"No compliant prices exist for {inputs}, so nothing was written.", err=True)
         for reason in solution.reasons:
             say(f"  {reason}", err=True)
         show_findings(solution.findings, err=True)
         return
     moved, written = wording.count(len(solution.moves), "price"), wording.count(len(solution.files), "table")
-    say(f"{moved} moved, and every check is met. Wrote {written} to {folder}")
+    say(f"{moved} moved in {inputs}, and every check is met. Wrote {written} to {folder}")
     show_findings(solution.findings, err=True)
     if solution.outliers:
         say("These prices moved more than 10% against the rest of their class:")

@@ -28,10 +28,10 @@ def show_sample(files: Sequence[Path], determination: str) -> None:
     _show_standing(id)
 
 
-def show_imported(imported: "Imported", folder: str) -> None:
+def show_imported(imported: "Imported", folder: str, file: str) -> None:
     prices, tariffs = wording.count(imported.prices, "price"), wording.count(imported.tariffs, "tariff")
     whose = ", ".join(filter(None, [imported.distributor, imported.year]))
-    say(f"Wrote {prices} of {tariffs}{f' for {whose}' if whose else ''} to {folder}.")
+    say(f"Wrote {prices} of {tariffs}{f' for {whose}' if whose else ''} from {file} to {folder}.")
     _show_standing(imported.determination)
     show_findings(imported.findings, err=True)
     if imported.to_supply:
@@ -57,9 +57,9 @@ def show_issued(reports: Sequence["Report"]) -> None:
         say(f"Wrote {report.path}.")
 
 
-def show_rolled(rolled: "RolledForward", folder: str) -> None:
+def show_rolled(rolled: "RolledForward", folder: str, model: str = "the model") -> None:
     under = rolled.determination
-    say(f"Wrote the inputs for {rolled.year} to {folder}.")
+    say(f"Wrote the inputs for {rolled.year} from {model} to {folder}.")
     _show_standing(under)
     say("The AER must still supply:")
     for key in rolled.to_supply[: 2 * MOST_ROWS]:

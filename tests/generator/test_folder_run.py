@@ -10,6 +10,7 @@ from generator.files.output import write_files
 from generator.folder_run import shelf
 from generator.folder_run.workers import in_processes, shared_out
 from tests.support.books import fill
+from tests.support.command import run
 from tests.support.tables import SAMPLE, Tables, codes
 
 
@@ -61,6 +62,14 @@ def test_no_spreadsheet_is_passed_over(tmp_path):
         (tmp_path / name).write_bytes(b"something")
     reports = generator.verify_many([tmp_path])
     assert [(Path(r.path).name, r.verdict) for r in reports] == [(name, "unreadable") for name in names]
+
+
+def test_what_may_hold_a_return_is_named_if_it_is_not_verified(tmp_path):
+    for name in ("a.ods", "b.csv", "c.zip", "late/d.xlsx", "letters/e.pdf", "~$a.xlsx"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(b"something")
+    said = run("verify", tmp_path, "--json").stderr.splitlines()
+    assert [Path(line.partition(" was not verified")[0]).name for line in said] == ["b.csv", "c.zip", "late"]
 
 
 class EndsItsProcess:
