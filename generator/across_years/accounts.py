@@ -39,6 +39,9 @@ def _carried(years: Years, account: str, item: Item) -> Iterator[Departure]:
         if not agree(found, expected, item.measure):
             key = _key(years, Line(account=account, item=item.name), year)
             departure = differs(years, key, found, expected, item.measure)
+            if forecast_behind(p, account, item):
+                # No figure depends on an anchor, so it has no worth in dollars.
+                departure = departure._replace(restore=None)
             is_correction = item.name == "adjustment" and not expected
             yield departure._replace(severity=WARNING) if is_correction else departure
 

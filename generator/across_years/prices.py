@@ -7,8 +7,9 @@ from generator.across_years.departures import Departure, Unchecked, Years, agree
 from generator.findings import ERROR, NOTE, WARNING
 from generator.tables import TABLES
 from generator.wording import count
+from pricing_models.advisories import is_aggregate
 from pricing_models.revenue import dollars_per_unit
-from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, Service, fold
+from pricing_models.rows import PRICE_COLUMNS, Component, Service, fold
 from pricing_models.units import (
     COUNTED,
     WORDS,
@@ -71,12 +72,10 @@ def _component(years: Years, table: str, row: Component, old: Component | None) 
         found, expected = getattr(row, f"prior_{column}"), getattr(before, column)
         if account in years.last.accounts and not agree(found, expected, Measure.PRICE):
             yield differs(years, f"{key}/prior_{column}", found, expected, Measure.PRICE)
-    if row.approved_quantity is not None and not agree(
-        row.approved_quantity, before.quantity, Measure.QUANTITY
-    ):
-        yield differs(
-            years, f"{key}/approved_quantity", row.approved_quantity, before.quantity, Measure.QUANTITY
-        )
+    anchor = row.approved_quantity
+    if anchor is not None and not agree(anchor, before.quantity, Measure.QUANTITY):
+        departure = differs(years, f"{key}/approved_quantity", anchor, before.quantity, Measure.QUANTITY)
+        yield departure._replace(restore=None)
     if old is None or not (row.has_prior_price or row.approved_quantity):
         return
     if not _same_unit(row.unit, old.unit):
@@ -108,9 +107,9 @@ def check_components(years: Years, table: str) -> Iterator[Departure | Unchecked
     rows: Sequence[Component] = years.p.rows(table)
     before: Sequence[Component] = years.last.rows(table)
     left, unanchored = keyed(table, before), 0
-    is_public = any(fold(row.confidential) == AGGREGATE for row in rows)
+    is_public = any(map(is_aggregate, rows))
     for name, at in keyed(table, rows).items():
-        if fold(rows[at].confidential) != AGGREGATE:
+        if not is_aggregate(rows[at]):
             old = before[left.pop(name)] if name in left else None
             unanchored += bool(
                 old and old.quantity and rows[at].has_prior_price and rows[at].approved_quantity is None
@@ -118,8 +117,12 @@ def check_components(years: Years, table: str) -> Iterator[Departure | Unchecked
             yield from _component(years, table, rows[at], old)
     if is_public:
         yield Unchecked("This is a public version, so its confidential tariffs are not checked.", WARNING)
-    for at in () if is_public else left.values():
-        yield from _gone(years, table, at)
+    for at in left.values():
+        if not is_public:
+            yield from _gone(years, table, at)
+        elif fold(before[at].confidential) != "yes":
+            # It may have been marked as confidential since.
+            yield from (each._replace(severity=WARNING) for each in _gone(years, table, at))
     if unanchored:
         yield Unchecked(
             f"{TABLES[table].sheet}: last year's approved quantity is not given for"

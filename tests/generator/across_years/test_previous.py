@@ -163,6 +163,12 @@ def test_what_the_aer_may_have_meant_is_a_warning(tables, tmp_path, key, value):
     assert found(put(tables, key, value), tmp_path) == {key: "warning"}
 
 
+def test_the_mark_of_a_public_version_does_not_hide_a_row(tables, tmp_path):
+    row = tables.tariff("A180", "offpeak")
+    row.update(confidential="aggregate", quantity=1, prior_quantity=1, prior_duos=9)
+    assert found(tables, tmp_path) == {"tariffs/A180/offpeak/prior_duos": "error"}
+
+
 def test_a_service_cannot_start_again_from_a_new_cap(tables, tmp_path):
     tables.row("fees", code="F01").update(prior_cap="", initial_cap=40)
     assert found(tables, tmp_path) == {"fees/F01/prior_cap": "error"}

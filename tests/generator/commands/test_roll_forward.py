@@ -294,3 +294,19 @@ def test_united_energys_nominal_wacc_is_carried_and_asked_for_again(tmp_path, ah
     assert [key for key in result.to_supply if "wacc" in key] == [*asked, "annual/metering/real_wacc/2018"]
     assert amounts(following)["scs", "approved_wacc", "", "2017"] == 0.08
     assert following.row("annual", item="nominal_wacc")["2018"] == str(ahead.get("2018", ""))
+
+
+def test_a_unit_with_no_period_goes_round_the_whole_year(tmp_path):
+    tables, rng = Tables.case("example-2026-27"), random.Random(12)
+    tables.tariff("HV1", "demand").update(unit="$/kVA", periods=12)
+    result, following = rolled(tables, tmp_path)
+    last = generator.verify(tmp_path / "model.xlsx")
+    supply(following, result.to_supply, last, rng)
+    forecast(following, result.year, rng)
+    issued = following.generate(tmp_path, "issued", prefill=True, spare_rows=1)
+    assert generator.solve(tmp_path / "issued-inputs", tmp_path / "solved").solved
+    typed = typed_in(Tables.read(tmp_path / "solved"), issued)
+    assert typed["tariffs/HV1/demand/periods"] == typed["tariffs/HV1/demand/prior_periods"] == 12
+    returned = fill(issued, tmp_path / "returned.xlsx", typed)
+    report = generator.verify(returned, issued=issued.path, previous=last.path)
+    assert (report.verdict, across_years(report)) == ("compliant", {})
