@@ -57,7 +57,8 @@ def _merged(charges: list[Charge], tariff: Sequence[Component]) -> list[Charge]:
     for at, charge in enumerate(own):
         if charge not in merged:
             following = [merged.index(later) for later in own[at + 1 :] if later in merged]
-            merged.insert(min(following, default=len(merged)), charge)
+            namesakes = [place + 1 for place, other in enumerate(merged) if other[0] == charge[0]]
+            merged.insert(min(following + namesakes[-1:], default=len(merged)), charge)
     return merged
 
 

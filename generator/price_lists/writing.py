@@ -14,34 +14,50 @@ from generator.price_lists.schedule import Block, Page
 from generator.workbook.theme import theme
 from generator.workbook.writer import Exact
 
-_A4 = 9
+_A4, _A3 = 9, 8
+# In characters. A wider table would shrink on A4 to under 7 points.
+_FITS_A4 = 205
 _FIRST_TABLE = 3
-_WIDEST_TEXT, _WIDEST_FIGURE, _MOST_DECIMALS = 38, 28, 8
+_WIDEST_FIGURE, _MOST_DECIMALS = 28, 8
 _LINE = 13.5
 
 
 def _lines(text: str, width: float) -> int:
-    return len(textwrap.wrap(text, max(1, int(width) - 2))) or 1
+    return len(textwrap.wrap(text, max(1, int(width)))) or 1
 
 
-def _number_format(page: Page) -> str:
-    """One number of decimals for the page: as many as its finest price has."""
-    figures = [cell for block in page.blocks for row in block.rows for cell in row if isinstance(cell, float)]
-    places = min(max([page.least_decimals, *map(decimals, figures)]), _MOST_DECIMALS)
+def _places(page: Page, block: Block, at: int) -> int:
+    """As many decimals as the finest price has: on a page of tariffs, or else in the column."""
+    cells = [c for each in page.blocks for row in each.rows for c in (row if block.units else [row[at]])]
+    return min(
+        max([page.least_decimals, *(decimals(c) for c in cells if isinstance(c, float))]), _MOST_DECIMALS
+    )
+
+
+def _number_format(places: int) -> str:
     digits = f"#,##0.{'0' * places}" if places else "#,##0"
     return f"{digits}_);({digits})"
 
 
-def _widths(page: Page, number_format: str) -> list[float]:
-    places = len(number_format.partition("_")[0].partition(".")[2])
-    widths = [0.0] * max(len(block.headings) for block in page.blocks)
+def _decimals(page: Page) -> list[int]:
+    first = page.blocks[0]
+    if first.units:
+        return [_places(page, first, 0)] * max(len(block.headings) for block in page.blocks)
+    return [_places(page, first, at) for at in range(len(first.headings))]
+
+
+def _widths(page: Page, places: Sequence[int]) -> list[float]:
+    widths = [0.0] * len(places)
+    # Names wrap sooner where there are many prices to fit beside them.
+    widest_text = 19 if len(places) > 10 else 45
     for block in page.blocks:
         for at, heading in enumerate(block.headings):
-            cells = [row[at] for row in block.rows if row[at] is not None]
-            shown = [cell if isinstance(cell, str) else f"({abs(cell or 0):,.{places}f})" for cell in cells]
-            longest = max(map(len, [*heading.split(), *block.units[at : at + 1], *shown]))
-            widest = _WIDEST_TEXT if at < block.texts else _WIDEST_FIGURE
-            widths[at] = max(widths[at], min(longest + 2, widest), 9)
+            cells = [cell for row in block.rows if (cell := row[at]) is not None]
+            shown = [cell if isinstance(cell, str) else f"({abs(cell):,.{places[at]}f})" for cell in cells]
+            words = [*heading.split(), *block.units[at : at + 1]] if block.units else heading.split(" (")
+            # Text is set smaller than the font that widths are counted in.
+            width = 0.9 * max(map(len, [*words, *shown])) + (1.5 if block.units else 3)
+            widths[at] = max(widths[at], min(width, widest_text if at < block.texts else _WIDEST_FIGURE))
     return widths
 
 
@@ -65,14 +81,19 @@ class _Writer:
         sheet.write_string(1, 0, title, self.look("subtitle"))
         return sheet
 
-    def _block(self, sheet: Any, top: int, block: Block, widths: Sequence[float], number_format: str) -> int:
+    def _block(
+        self, sheet: Any, top: int, block: Block, widths: Sequence[float], places: Sequence[int]
+    ) -> int:
         """Gives the row after the block."""
-        for texts, more in ((block.headings, {"valign": "bottom"}), (block.units, {"bold": False})):
+        for texts, more in (
+            (block.headings, {"valign": "bottom", "font_size": 9}),
+            (block.units, {"bold": False, "font_size": 9}),
+        ):
             for at, text in enumerate(texts):
                 look = self.look("heading" if at < block.texts else "heading_right", **more)
                 sheet.write_string(top, at, text, look) if text else sheet.write_blank(top, at, None, look)
             if texts:
-                sheet.set_row(top, 4 + _LINE * max(map(_lines, texts, widths)))
+                sheet.set_row(top, 4 + _LINE * max(map(_lines, texts, (1.1 * width for width in widths))))
                 top += 1
         for number, row in enumerate(block.rows):
             # A firmer rule parts one class from the next.
@@ -81,7 +102,7 @@ class _Writer:
             for at, cell in enumerate(row):
                 if isinstance(cell, float):
                     sheet.write_number(
-                        top, at, Exact(cell), self.look("cell", num_format=number_format, **rule)
+                        top, at, Exact(cell), self.look("cell", num_format=_number_format(places[at]), **rule)
                     )
                 elif cell:
                     sheet.write_string(top, at, cell, self.look("cell", text_wrap=True, **rule))
@@ -91,21 +112,22 @@ class _Writer:
                 top,
                 3
                 + _LINE
-                * max(_lines(str(c or ""), w + 1) for c, w in zip(row[: block.texts], widths, strict=False)),
+                * max(_lines(str(c or ""), w) for c, w in zip(row[: block.texts], widths, strict=False)),
             )
             top += 1
         return top
 
     def page(self, page: Page) -> None:
-        sheet, number_format = self._sheet(page.name, page.title), _number_format(page)
-        widths, top, starts = _widths(page, number_format), _FIRST_TABLE, []
+        sheet, places = self._sheet(page.name, page.title), _decimals(page)
+        widths, top, starts = _widths(page, places), _FIRST_TABLE, []
         sheet.set_landscape()
+        sheet.set_paper(_A4 if sum(widths) <= _FITS_A4 else _A3)
         sheet.ignore_errors({"number_stored_as_text": "A1:C1048576"})
         for at, width in enumerate(widths):
             sheet.set_column(at, at, width)
         for block in page.blocks:
             starts.append(top)
-            top = self._block(sheet, top, block, widths, number_format) + 1
+            top = self._block(sheet, top, block, widths, places) + 1
         for row, note in enumerate(page.notes, top):
             sheet.write_string(row, 0, f"Note: {note}", self.look("note"))
         first = page.blocks[0]
