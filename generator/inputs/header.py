@@ -86,12 +86,13 @@ def warn_of_thousands(raw: RawTable, remark: RawRow, log: Log, units: Sequence[s
     return any(warn_of_scale(text, raw.place(remark.number), log, units) for text in texts_of(remark))
 
 
-def _take_units(table: Headed) -> Sequence[Raw]:
+def _take_units(table: Headed, is_text: Callable[[Raw], bool]) -> Sequence[Raw]:
     """The header's cells, each with what a row of units under it says."""
     under = table.rows[0] if table.rows else RawRow(0, [])
     filled = [cell for cell in under.cells if not is_blank(cell)]
     said = [split_heading(cell) for cell in filled if isinstance(cell, str)]
-    if len(said) < len(filled) or any(name for name, _ in said) or all(q == PLAIN for _, q in said):
+    named = any(is_text(cell) and not is_blank(under.at(at)) for at, cell in enumerate(table.header.cells))
+    if named or len(said) < len(filled) or any(name for name, _ in said) or all(q == PLAIN for _, q in said):
         return table.header.cells
     del table.rows[0]
     return [
@@ -174,11 +175,15 @@ def _check_widths(table: Headed, named: set[int], log: Log) -> None:
 
 
 def _name_columns(
-    table: Headed, name_of: Callable[[Raw], str | None], stranger: Callable[[str, str], None], log: Log
+    table: Headed,
+    headings: Sequence[Raw],
+    name_of: Callable[[Raw], str | None],
+    stranger: Callable[[str, str], None],
+    log: Log,
 ) -> set[int]:
     """Gives the positions of all the columns that have a heading."""
     named, with_gst = set(), {}
-    for position, cell in enumerate(_take_units(table)):
+    for position, cell in enumerate(headings):
         if is_blank(cell) or (isinstance(cell, str) and cell.startswith("Unnamed: ")):
             continue
         named.add(position)
@@ -241,7 +246,11 @@ def find_header(
         else:
             log.error(place, unknown("column", heading, (c.name for c in columns), owner))
 
-    named = _name_columns(table, lambda cell: known(cell) or (extra(cell) if extra else None), stranger, log)
+    texts = {c.name for c in columns if c.is_text}
+    headings = _take_units(table, lambda cell: known(cell) in texts)
+    named = _name_columns(
+        table, headings, lambda cell: known(cell) or (extra(cell) if extra else None), stranger, log
+    )
     _check_remarks(table, [*raw.rows[:at], *footnotes], log)
     _check_widths(table, named, log)
     warn_of_unseen(raw, table.rows, table.positions.values(), log)

@@ -25,10 +25,11 @@ _LIKELY = {
     "duos": "distribution(?! networks?| services?)",
     "dppc": "(?<!sub )transmission",
     TOTAL: "(?<!distribution )network|total",
-    "quantity": "volumes?|sales",
+    "quantity": "volumes?|sales|consumption",
 }
 # These count only in a label that says nothing else.
 _ALONE = {"periods": "periods", "months": "months", "days": "days", METERING: "metering"}
+_OF_PRICES = {True: re.compile(r"\bprices\b"), False: re.compile(r"\b(price|charge|rate|tariff)s?\b")}
 _PRIOR = re.compile(r"\b(prior|previous|last year|t 1)\b")
 _FILLER = re.compile(
     r"\b(all|amounts?|and|annual|approved|are|audited|billed|billing|charges?|components?|costs?|current|effective"
@@ -98,7 +99,8 @@ def _years(text: str) -> tuple[set[Year], str]:
 
 def _figure(words: str, patterns: dict[str, str]) -> str:
     places = {name: m.start() for name, p in patterns.items() if (m := re.search(rf"\b({p})\b", words))}
-    if "quantity" in places:
+    # "Volume charges" and "Prices and quantities" are over prices.
+    if places.pop("quantity", None) is not None and not _OF_PRICES[patterns is _SURE].search(words):
         return "quantity"
     parts = places.keys() & set(PARTS)
     if len(parts) == 1 and patterns is _LIKELY:

@@ -7,9 +7,18 @@ from functools import partial
 from generator.inputs.figures import read_figure
 from generator.inputs.names import squash
 from generator.inputs.parse import Raw, is_blank, is_dash, without_marks, without_raised_marks
-from generator.inputs.prices.labels import PRICES, Label, label_of_titles, read_label
+from generator.inputs.prices.labels import PARTS, PRICES, Label, label_of_titles, read_label
 from generator.inputs.prices.listing import WIDE, Figure, Listing, address
-from generator.inputs.prices.wide_header import Header, Heading, code_column, has_digits, read_header, text_of
+from generator.inputs.prices.wide_header import (
+    Header,
+    Heading,
+    code_column,
+    has_digits,
+    is_figure,
+    is_nil,
+    read_header,
+    text_of,
+)
 from generator.inputs.qualifiers import PLAIN, Qualifier, is_price_unit, split_heading, without_gst
 from generator.inputs.raw import RawRow, RawTable
 from generator.inputs.records import is_total, mentions_total, read_cell
@@ -27,16 +36,11 @@ from pricing_models.rows import fold
 from pricing_models.units import Measure
 
 _NOT_APPLICABLE = ("na", "notapplicable")
-_ZERO = re.compile(r"[$ ]*0+([.,]0*)? *")
 _COUNTS = ("periods", "months", "days")
 
 
 def is_wide(raw: RawTable) -> bool:
     return any(code_column(row) is not None for row in raw.rows)
-
-
-def _is_nil(cell: Raw) -> bool:
-    return cell == 0 or is_dash(cell) or (isinstance(cell, str) and bool(_ZERO.fullmatch(cell)))
 
 
 class WideSheet:
@@ -49,13 +53,15 @@ class WideSheet:
         self.outer = self.label = sheet
         self.tariff_class = ""
         self.mark = raw.decimal_mark(cell for row in raw.rows for cell in row.cells if has_digits(cell))
+        self.headers: list[Header] = []
         self.figures: list[Figure] = []
+        self.headed_classes: dict[str, None] = {}
         self.remarks = sheet_remarks(raw)[1:]
         self.rows_read: list[RawRow] = []
         self.columns_read: set[int] = set()
 
     def read(self) -> None:
-        headers: list[Header] = []
+        headers = self.headers
         for at, row in enumerate(self.raw.rows):
             earliest = headers[-1].end if headers else 0
             if at >= earliest and code_column(row) is not None:
@@ -73,7 +79,7 @@ class WideSheet:
     def _take_titles(self, rows: Sequence[RawRow], header: Header, *, first: bool) -> None:
         titles = []
         for row in rows:
-            if sum(map(has_digits, row.cells)) > 1:
+            if sum(map(is_figure, row.cells)) > 1:
                 problem = "This row has figures, but no header over it."
                 self.listing.complain(self.raw.place(row.number), problem, "Move it, or delete it.")
                 continue
@@ -97,8 +103,7 @@ class WideSheet:
 
     def _class_in(self, titles: Sequence[str], first: bool) -> str:
         """Where a sheet has a table for each class, the title over the table names it."""
-        several = sum(code_column(row) is not None for row in self.raw.rows) > 1
-        label = read_label(titles[-1]) if titles and several else None
+        label = read_label(titles[-1]) if titles and len(self.headers) > 1 else None
         return (
             titles[-1] if label and not (label.pure or label.tells) and (len(titles) > 1 or not first) else ""
         )
@@ -114,8 +119,9 @@ class WideSheet:
         cells = [
             row.at(at) for at, heading in header.figures.items() if at > header.texts["code"] or heading.unit
         ]
-        coded = not is_blank(row.at(header.texts["code"])) and not is_footnote(row)
-        return any(map(has_digits, cells)) or (coded and sum(not is_blank(cell) for cell in row.cells) > 1)
+        code = row.at(header.texts["code"])
+        coded = not (is_blank(code) or is_nil(code) or is_footnote(row))
+        return any(map(is_figure, cells)) or (coded and sum(not is_blank(cell) for cell in row.cells) > 1)
 
     def _sort_columns(self, header: Header, rows: Sequence[RawRow]) -> list[int]:
         """Leaves only the columns of figures in the header, and gives those that hold each row's label."""
@@ -137,17 +143,17 @@ class WideSheet:
             if may_label and all(label.pure and (label.figure or (years and label.year)) for label in labels):
                 labelling.append(at)
                 header.texts = {name: column for name, column in header.texts.items() if column != at}
-            elif at in header.texts.values():
+            elif at in header.texts.values() or (
+                heading and at > header.texts["code"] and any(has_digits(c) or is_dash(c) for c in cells)
+            ):
                 continue
-            elif any(map(has_digits, cells)) and at > header.texts["code"]:
-                if heading:
-                    continue
+            elif at > header.texts["code"] and any(map(is_figure, cells)):
                 self.listing.complain(
                     place, "This column has figures but no heading.", "Name it, or delete it."
                 )
-            elif "name" not in header.texts and at < header.texts["code"] and not any(map(has_digits, cells)):
+            elif "name" not in header.texts and at < header.texts["code"] and not all(map(has_digits, cells)):
                 header.texts["name"] = at
-            elif not all(map(is_dash, cells)):
+            elif not all(map(is_nil, cells)):
                 self.log.note(place, "This column holds no prices, so it was passed over.", "not-read")
             header.figures.pop(at, None)
         for at in [at for at, heading in header.figures.items() if is_total(heading.component)]:
@@ -162,9 +168,11 @@ class WideSheet:
         units = {at: text for at in header.figures if is_price_unit(text := text_of(row.at(at)))}
         for at, unit in units.items():
             header.figures[at] = Heading(header.figures[at].component, unit, header.figures[at].label)
-        for text in [text for text in texts_of(row) if text_of(text) not in units.values()][:1]:
+        for text in [t for t in texts_of(row) if text_of(t) not in units.values() and not is_nil(t)][:1]:
             label = read_label(text)
-            if label.tells and (label.pure or (label.sure and not is_footnote(row))):
+            # On the sheet of one part, "Transmission" is a class of customer.
+            is_class = self.sheet.figure in PARTS and label.figure in PARTS and not label.sure
+            if label.tells and not is_class and (label.pure or (label.sure and not is_footnote(row))):
                 self._take_label(label)
                 continue
             if text[0].isalnum() or text[0] in "<>":
@@ -207,11 +215,13 @@ class WideSheet:
             if not texts["code"] and labelling and texts.get("name", "") in ("", above.get("name")):
                 texts = above | {name: text for name, text in texts.items() if text}
             if not texts.get("code"):
-                if not all(is_blank(cell := row.at(at)) or _is_nil(cell) for at in header.figures):
+                if not all(is_blank(cell := row.at(at)) or is_nil(cell) for at in header.figures):
                     problem = f"{WIDE}, but this row has figures and no tariff code."
                     self.listing.complain(self.raw.place(row.number), problem, "Give it one, or delete it.")
                 continue
             texts["class"] = texts.get("class") or above.get("class") or self.tariff_class
+            if "class" not in header.texts and (named := texts["class"] or self.defaults.get("class")):
+                self.headed_classes[named] = None
             above, label = texts, self.label
             for at in labelling:
                 label = read_label(text_of(row.at(at))).over(label)
@@ -263,7 +273,7 @@ class WideSheet:
                 partial(self._value, cell, measure, said, place),
                 place,
                 address(self.raw, row.number, at),
-                nil=_is_nil(cell),
+                nil=is_nil(cell),
                 dash=is_dash(cell),
                 wide=True,
             )
@@ -280,14 +290,19 @@ class WideSheet:
     def _finish(self) -> None:
         """A footnote on GST holds for every price that has no word of its own on it."""
         units = {figure.texts["unit"] for figure in self.figures}
-        figures = self.figures
+        scaled = any(figure.label.said != PLAIN for figure in self.figures)
+        said = {figure.label.gst for figure in self.figures}
         for place, text in self.remarks:
-            if not any(figure.label.said != PLAIN for figure in figures):
+            if not scaled:
                 warn_of_scale(text, place, self.log, units)
-            said = {figure.label.gst for figure in figures}
             if says_gst_is_included(text) and False not in said:
-                figures = [f._replace(label=f.label._replace(gst=True)) for f in figures]
+                self.figures = [f._replace(label=f.label._replace(gst=True)) for f in self.figures]
             elif True not in said:
                 warn_of_gst(text, place, self.log)
-        self.listing.figures += figures
+        self.listing.figures += self.figures
+        if self.headed_classes:
+            names = "; ".join(self.headed_classes)
+            self.log.note(
+                self.raw.origin, f"These headings were read as tariff classes: {names}.", "price-list"
+            )
         warn_of_unseen(self.raw, self.rows_read, self.columns_read, self.log)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from generator.inputs.header import column_namer
 from generator.inputs.names import squash
-from generator.inputs.parse import Raw, is_blank, parse_text, without_marks
-from generator.inputs.prices.labels import METERING, Label, read_label
+from generator.inputs.parse import Raw, is_blank, is_dash, parse_text, without_marks
+from generator.inputs.prices.labels import Label, read_label
 from generator.inputs.qualifiers import PLAIN, is_price_unit, split_heading, split_unit, without_gst
 from generator.inputs.raw import RawRow, RawTable
 from generator.tables import Column
@@ -19,6 +19,8 @@ _SYNONYMS = {
     "class": ("network tariff class", "customer class"),
     "name": ("tariff description", "network tariff name"),
 }
+_ZERO = re.compile(r"[$ ]*0+([.,]0*)? *")
+_CHARGE = re.compile("volume|sales|consumption|months|days|metering", re.IGNORECASE)
 _MOST_ROWS = 6
 
 
@@ -64,8 +66,17 @@ def has_digits(cell: Raw) -> bool:
     )
 
 
+def is_nil(cell: Raw) -> bool:
+    """A zero or a dash, which is what many lists have for an empty cell."""
+    return cell == 0 or is_dash(cell) or (isinstance(cell, str) and bool(_ZERO.fullmatch(cell)))
+
+
+def is_figure(cell: Raw) -> bool:
+    return has_digits(cell) and not is_nil(cell)
+
+
 def _holds_figures(cells: Sequence[Raw]) -> bool:
-    return any(has_digits(cell) and not read_label(text_of(cell)).year for cell in cells)
+    return any(is_figure(cell) and not read_label(text_of(cell)).year for cell in cells)
 
 
 def code_column(row: RawRow) -> int | None:
@@ -96,7 +107,7 @@ def _beyond(row: RawRow, texts: dict[str, int]) -> list[int]:
     return [
         at
         for at, cell in enumerate(row.cells)
-        if at > texts["code"] and at not in taken and not is_blank(cell)
+        if at > texts["code"] and at not in taken and not (is_blank(cell) or is_nil(cell))
     ]
 
 
@@ -120,7 +131,7 @@ def _groups(raw: RawTable, row: RawRow, band: Sequence[RawRow], texts: dict[str,
 def _stacks(raw: RawTable, band: Sequence[RawRow], texts: dict[str, int]) -> dict[int, list[str]]:
     """Each column's headings, from the top down. A group's name is written only over its first column."""
     width = max(len(row.cells) for row in band)
-    grid = [[text_of(row.at(at)) for at in range(width)] for row in band]
+    grid = [["" if is_nil(row.at(at)) else text_of(row.at(at)) for at in range(width)] for row in band]
     named = [[bool(split_heading(text)[0]) for text in line] for line in grid]
     starts = set(texts.values())
     for depth, (row, line) in enumerate(zip(band, grid, strict=True)):
@@ -162,7 +173,7 @@ def _heading(stack: list[str]) -> Heading:
     for text in pieces:
         own = read_label(text)
         # Over a price, "Volume" and "Metering" are charges.
-        charge = unit and not own.sure and own.figure in ("quantity", "months", "days", METERING)
+        charge = unit and not own.sure and _CHARGE.search(text)
         if own.pure and not charge:
             label = own._replace(said=PLAIN if unit else own.said).over(label)
         else:

@@ -74,6 +74,10 @@ LAYOUTS = {
             DUOS\n{BY_CLASS}\nFlat|R1|28|7|0\nLoad|R2|0|14|0
             TUOS\n{BY_CLASS}\nFlat|R1|8|2|0\nLoad|R2|0|4|0"""
     },
+    "a title of prices and quantities, and zeros in the header": {
+        "Sheet1": f"DUoS prices and quantities\nClass|Code|Fixed|Peak|0\n||c/day|c/kWh|0\n{DUOS}\n0|0|0|0",
+        "TUoS": HEAD + TUOS,
+    },
     "the class on a row of its own": {
         "DUoS": "Code|Fixed|Peak\n|c/day|c/kWh\nHome\nR1|28|7\nR2||14\nTotal|28|21",
         "TUoS": "Code|Peak|Fixed\nr2|4\nR1|2|8",
@@ -218,6 +222,23 @@ def test_a_code_that_one_sheet_lacks_or_a_sheet_headed_with_last_year(inputs):
     )
     ((_, message),) = inputs.xlsx({"DUoS": HEAD + DUOS, "TUoS": f"Prices 2026/27\n{HEAD}{TUOS}"}).warnings
     assert "headed 2026-27, so they were read as last year's" in message
+
+
+def test_classes_from_headings_or_from_a_sheet_for_each(inputs):
+    head = "Code|Volume charge (c/kWh)\n"
+    inputs.xlsx({"DUoS": f"{head}Customers under 160 MWh\nR1|7\nTransmission\nT1|2"})
+    assert [(r.tariff_class, r.duos) for r in inputs.proposal.tariffs] == [
+        ("Customers under 160 MWh", 7),
+        ("Transmission", 2),
+    ]
+    inputs.xlsx(
+        {"Home": f"DUoS\n{head}R1|7", "Business": f"DUoS\n{head}B1|2", "Trials": f"DUoS\n{head}Home\nT1|1"}
+    )
+    assert [(r.tariff_class, r.is_trial) for r in inputs.proposal.tariffs] == [
+        ("Home", False),
+        ("Business", False),
+        ("Home", True),
+    ]
 
 
 SEASONS = """distributor,year,code,name,component,unit,nuos,months
