@@ -67,10 +67,13 @@ def abs_sheets(sheets: Sheets) -> list[str]:
     return [name for name in sheets if re.fullmatch(r"Data\d+", name)]
 
 
-def _two_columns(raw: RawTable, header: RawRow, pairs: Iterable[tuple[int, Raw, Raw]]) -> RawTable:
-    """A download, cut down to its quarters and their index numbers."""
-    rows = [RawRow(number, [when, index]) for number, when, index in pairs if not is_blank(index)]
-    return RawTable(raw.origin, [RawRow(header.number, ["quarter", "index"]), *rows], raw.delimiter)
+def _two_columns(
+    raw: RawTable, header: RawRow, pairs: Iterable[tuple[int, Raw, Raw]], column: int = 1
+) -> RawTable:
+    """A download, cut down to its quarters and index numbers. Those keep their column, for messages."""
+    gap = [None] * (column - 1)
+    rows = [RawRow(number, [when, *gap, index]) for number, when, index in pairs if not is_blank(index)]
+    return RawTable(raw.origin, [RawRow(header.number, ["quarter", *gap, "index"]), *rows], raw.delimiter)
 
 
 def _series(raw: RawTable) -> RawTable | None:
@@ -78,22 +81,24 @@ def _series(raw: RawTable) -> RawTable | None:
     for at, row in enumerate(raw.rows[:30]):
         if squash(str(row.at(0))) == "seriesid":
             for column in (row.cells.index(id) for id in (SERIES, _RBA_SERIES) if id in row.cells):
-                return _two_columns(raw, row, ((r.number, r.at(0), r.at(column)) for r in raw.rows[at + 1 :]))
+                pairs = ((r.number, r.at(0), r.at(column)) for r in raw.rows[at + 1 :])
+                return _two_columns(raw, row, pairs, column)
     return None
 
 
 def _from_tidy(raw: RawTable) -> RawTable | None:
     """A row for each date of each series, as R's readabs and readrba write."""
-    names = [squash(str(cell)) for cell in raw.rows[0].cells] if raw.rows else []
-    if not {"date", "value", "seriesid"} <= set(names):
-        return None
-    when, value, id = map(names.index, ("date", "value", "seriesid"))
-    rows = [row for row in raw.rows[1:] if row.at(id) in (SERIES, _RBA_SERIES)]
-    if not rows:
-        raise refusal(raw.origin, _NO_SERIES)
-    # Several of the ABS's tables hold the one series.
-    once = {(row.at(when), row.at(value)): row.number for row in rows}
-    return _two_columns(raw, raw.rows[0], ((number, *pair) for pair, number in once.items()))
+    for header in raw.rows[:30]:
+        names = [squash(str(cell)) for cell in header.cells]
+        if {"date", "value", "seriesid"} <= set(names):
+            when, value, id = map(names.index, ("date", "value", "seriesid"))
+            rows = [row for row in raw.rows if str(row.at(id)).strip().upper() in (SERIES, _RBA_SERIES)]
+            if not rows:
+                raise refusal(raw.origin, _NO_SERIES)
+            # Several of the ABS's tables hold the one series.
+            once = {(row.at(when), row.at(value)): row.number for row in rows}
+            return _two_columns(raw, header, ((number, *pair) for pair, number in once.items()), value)
+    return None
 
 
 def _month_named(cell: Raw) -> str | None:

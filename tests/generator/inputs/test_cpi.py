@@ -102,7 +102,8 @@ def test_mixed_bases(tmp_path):
         "G1 CONSUMER PRICE INFLATION\nSeries"
         " ID,GCPIAGYP,GCPIAG\n31/12/2025,3.6,100.32\n31/12/2026,3.8,104.15\n31/03/2027,,",
         ""
-        "date,value,series_id\n2025-12-01,9,A2325806K\n2025-12-01,100.32,A2325846C\n2026-12-01,104.15,A2325846C",
+        ""
+        "CPI\ndate,value,series_id\n2025-12-01,9,A2325806K\n2025-12-01,100.32,A2325846C\n2026-12-01,104.15,A2325846C",
     ],
 )
 def test_other_copies_of_the_series(inputs, tmp_path, text):
