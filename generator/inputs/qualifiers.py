@@ -70,6 +70,8 @@ def is_price_unit(text: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def money_of(unit: str) -> str:
+    if known := find_unit(unit):
+        return DOLLARS if known.per_dollar == 1 else CENTS
     start = _UNIT_START.match(unit.strip())
     return "" if not start else DOLLARS if start[0][0] in "$dD" else CENTS
 

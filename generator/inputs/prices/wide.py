@@ -43,6 +43,10 @@ def is_wide(raw: RawTable) -> bool:
     return any(code_column(row) is not None for row in raw.rows)
 
 
+def _are_figures(cells: Sequence[Raw]) -> bool:
+    return any(map(is_figure, cells)) or all(map(is_nil, cells))
+
+
 class WideSheet:
     """Reads down a sheet. Titles, labels and headings hold for the rows under them."""
 
@@ -116,9 +120,7 @@ class WideSheet:
 
     @staticmethod
     def _is_tariff(row: RawRow, header: Header) -> bool:
-        cells = [
-            row.at(at) for at, heading in header.figures.items() if at > header.texts["code"] or heading.unit
-        ]
+        cells = [row.at(at) for at, heading in header.figures.items() if at > header.edge or heading.unit]
         code = row.at(header.texts["code"])
         coded = not (is_blank(code) or is_nil(code) or is_footnote(row))
         return any(map(is_figure, cells)) or (coded and sum(not is_blank(cell) for cell in row.cells) > 1)
@@ -143,15 +145,13 @@ class WideSheet:
             if may_label and all(label.pure and (label.figure or (years and label.year)) for label in labels):
                 labelling.append(at)
                 header.texts = {name: column for name, column in header.texts.items() if column != at}
-            elif at in header.texts.values() or (
-                heading and at > header.texts["code"] and any(has_digits(c) or is_dash(c) for c in cells)
-            ):
+            elif at in header.texts.values() or (heading and at > header.edge and _are_figures(cells)):
                 continue
-            elif at > header.texts["code"] and any(map(is_figure, cells)):
+            elif at > header.edge and any(map(is_figure, cells)):
                 self.listing.complain(
                     place, "This column has figures but no heading.", "Name it, or delete it."
                 )
-            elif "name" not in header.texts and at < header.texts["code"] and not all(map(has_digits, cells)):
+            elif "name" not in header.texts and at <= header.edge and not all(map(has_digits, cells)):
                 header.texts["name"] = at
             elif not all(map(is_nil, cells)):
                 self.log.note(place, "This column holds no prices, so it was passed over.", "not-read")

@@ -41,11 +41,18 @@ class Header:
     end: int
     # The position of the code, the class, the name and any other text, by column of the tariffs table.
     texts: dict[str, int]
+    # Figures are to the right of this column.
+    edge: int
     figures: dict[int, Heading] = field(default_factory=dict)
     # What its rows say over the columns of text, such as "DUoS" in the corner.
     corner: list[str] = field(default_factory=list)
     # A class that is named beside the units.
     tariff_class: str = ""
+
+    def beyond(self, row: RawRow) -> list[int]:
+        """The filled columns of a row that may be over figures."""
+        filled = (at for at, cell in enumerate(row.cells) if not (is_blank(cell) or is_nil(cell)))
+        return [at for at in filled if at > self.edge and at not in self.texts.values()]
 
 
 def text_of(cell: Raw) -> str:
@@ -101,26 +108,29 @@ def _text_columns(row: RawRow, code: int, columns: Sequence[Column]) -> dict[str
     return texts
 
 
-def _beyond(row: RawRow, texts: dict[str, int]) -> list[int]:
-    """The filled columns of a row that may be over figures."""
-    taken = set(texts.values())
-    return [
-        at
+def _edge(rows: Sequence[RawRow], texts: dict[str, int]) -> int:
+    """Figures usually start after the codes, so that what is left of those needs no heading that we know."""
+    code = texts["code"]
+    units = [at for row in rows for at, cell in enumerate(row.cells[:code]) if split_unit(text_of(cell))[1]]
+    last = all(
+        is_blank(cell) or at in texts.values()
+        for row in rows
         for at, cell in enumerate(row.cells)
-        if at > texts["code"] and at not in taken and not (is_blank(cell) or is_nil(cell))
-    ]
+        if at > code
+    )
+    return -1 if last else min([code + 1, *(at for at in units if at not in texts.values())]) - 1
 
 
-def _continues(row: RawRow, header: RawRow, texts: dict[str, int]) -> bool:
-    code, beyond = text_of(row.at(texts["code"])), _beyond(row, texts)
-    no_code = squash(code) in ("", "unit", "units", squash(text_of(header.at(texts["code"]))))
+def _continues(row: RawRow, header: Header) -> bool:
+    code, beyond = text_of(row.at(header.texts["code"])), header.beyond(row)
+    no_code = squash(code) in ("", "unit", "units", squash(text_of(header.row.at(header.texts["code"]))))
     units = all(is_price_unit(text_of(row.at(at)).strip("()")) for at in beyond)
     return bool(beyond) and (no_code or units) and not _holds_figures([row.at(at) for at in beyond])
 
 
-def _groups(raw: RawTable, row: RawRow, band: Sequence[RawRow], texts: dict[str, int]) -> bool:
+def _groups(raw: RawTable, row: RawRow, band: Sequence[RawRow], header: Header) -> bool:
     """Whether the row over a header is part of it, and not a title."""
-    beyond, headed = _beyond(row, texts), sorted({at for lower in band for at in _beyond(lower, texts)})
+    beyond, headed = header.beyond(row), sorted({at for lower in band for at in header.beyond(lower)})
     if row.number + 1 != band[0].number or not beyond or not headed or _holds_figures(row.cells):
         return False
     label = read_label(text_of(row.at(beyond[0])))
@@ -128,17 +138,17 @@ def _groups(raw: RawTable, row: RawRow, band: Sequence[RawRow], texts: dict[str,
     return len(beyond) > 1 or (narrow and not label.year and label.gst is None)
 
 
-def _stacks(raw: RawTable, band: Sequence[RawRow], texts: dict[str, int]) -> dict[int, list[str]]:
+def _stacks(raw: RawTable, band: Sequence[RawRow], header: Header) -> dict[int, list[str]]:
     """Each column's headings, from the top down. A group's name is written only over its first column."""
     width = max(len(row.cells) for row in band)
     grid = [["" if is_nil(row.at(at)) else text_of(row.at(at)) for at in range(width)] for row in band]
     named = [[bool(split_heading(text)[0]) for text in line] for line in grid]
-    starts = set(texts.values())
+    starts = set(header.texts.values())
     for depth, (row, line) in enumerate(zip(band, grid, strict=True)):
         merged = any(number == row.number for number, _ in raw.spans)
         written = [at for at in range(width) if line[at]]
         starts |= set(written)
-        for first in (at for at in written if at > texts["code"]):
+        for first in (at for at in written if at > header.edge and at not in header.texts.values()):
             last = raw.spans.get((row.number, first), first)
             if not merged and any(lower[first] for lower in named[depth + 1 :]):
                 last = min((at for at in starts if at > first), default=width) - 1
@@ -211,17 +221,18 @@ def read_header(raw: RawTable, at: int, earliest: int, columns: Sequence[Column]
     code = code_column(row)
     assert code is not None
     texts, start, end = _text_columns(row, code, columns), at, at + 1
-    while end < min(len(rows), at + _MOST_ROWS) and _continues(rows[end], row, texts):
+    header = Header(row, start, end, texts, _edge(rows[at : at + 3], texts))
+    while end < min(len(rows), at + _MOST_ROWS) and _continues(rows[end], header):
         end += 1
-    while start > max(earliest, at - _MOST_ROWS) and _groups(raw, rows[start - 1], rows[start:end], texts):
+    while start > max(earliest, at - _MOST_ROWS) and _groups(raw, rows[start - 1], rows[start:end], header):
         start -= 1
-    header, stacks = Header(row, start, end, texts), _stacks(raw, rows[start:end], texts)
+    header.start, header.end, stacks = start, end, _stacks(raw, rows[start:end], header)
     headings = {column: _heading(stack) for column, stack in stacks.items() if stack}
     for name, column in list(texts.items()):
         if name != "code" and headings[column].unit:
             del texts[name]
     for column, heading in headings.items():
-        if column in texts.values() or (column < code and not heading.unit):
+        if column in texts.values() or (column <= header.edge and not heading.unit):
             above = [text_of(each.at(column)) for each in rows[start : at + 1]]
             header.corner += [text for text in above if text and squash(text) not in _TARIFF]
             for text in {text_of(each.at(column)) for each in rows[at + 1 : end]} - {"", *above}:

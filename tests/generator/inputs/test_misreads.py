@@ -351,6 +351,15 @@ def test_text_from_a_pdf_is_cleaned(inputs):
     assert (row.tariff_class, row.code, row.component) == ("Residential", "T1", "Off-peak charge")
 
 
+def test_a_model_saved_as_xls_is_told_so(inputs):
+    book = xlwt.Workbook()
+    for name in ("Cover", "Compliance", "Tariffs"):
+        book.add_sheet(name)
+    book.save(inputs.folder / "model.xls")
+    (problem,) = problems(inputs.folder / "model.xls")
+    assert "(.xls)" in problem and "Excel Workbook (.xlsx)" in problem
+
+
 def test_an_open_document_file_is_never_passed_over_in_silence(inputs):
     with zipfile.ZipFile(inputs.folder / "model.ods", "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")

@@ -78,6 +78,10 @@ LAYOUTS = {
         "Sheet1": f"DUoS prices and quantities\nClass|Code|Fixed|Peak|0\n||c/day|c/kWh|0\n{DUOS}\n0|0|0|0",
         "TUoS": HEAD + TUOS,
     },
+    "the code after the prices": {
+        "DUoS": "Peak|Fixed|Code|Class\nc/kWh|c/day\n7|28|R1|Home\n14||R2|Home",
+        "TUoS": "Fixed (c/day)|Code|Peak (c/kWh)\n8|R1|2\n|R2|4",
+    },
     "the class on a row of its own": {
         "DUoS": "Code|Fixed|Peak\n|c/day|c/kWh\nHome\nR1|28|7\nR2||14\nTotal|28|21",
         "TUoS": "Code|Peak|Fixed\nr2|4\nR1|2|8",
