@@ -1,13 +1,13 @@
 """Writes a layout as an .xlsx file."""
 
 import io
-import re
 from datetime import datetime
 from typing import Any
 
 import xlsxwriter
 
 from generator.workbook.formula import MISSING_TEXT
+from generator.workbook.formula_cells import write_formulas
 from generator.workbook.kit import HEADER_ROW
 from generator.workbook.layout import Chart, Layout, Role, Sheet, Strip, quoted
 from generator.workbook.printing import set_up_printing
@@ -16,8 +16,6 @@ from pricing_models.results import BREACH, COMPLIANT, INCOMPLETE, NON_COMPLIANT,
 from pricing_models.units import Measure
 
 WIDEST_TEXT = 48
-# What XML cannot hold, a return, which it would lose, and text that would read as one of these escaped.
-_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _STATUS_COLOURS = {
     PASS: "good",
     COMPLIANT: "good",
@@ -37,10 +35,6 @@ class Exact(float):
         return repr(float(self)).removesuffix(".0")
 
 
-def _escaped(found: re.Match[str]) -> str:
-    return f"_x{ord(found[0]):04X}_"
-
-
 class _Writer:
     def __init__(self, layout: Layout, book: Any) -> None:
         self.layout, self.book = layout, book
@@ -54,12 +48,7 @@ class _Writer:
             self.formats[kind] = self.book.add_format(cell_format(strip.look, strip.measure) | wrapping)
         style, column = self.formats[kind], strip.column
         if strip.role is Role.FORMULA:
-            write = page.write_formula
-            for row, (formula, value) in enumerate(zip(strip.formulas, strip.values, strict=True), strip.row):
-                # XlsxWriter escapes these in text, but not in a formula's stored text.
-                odd = type(value) is str and ("_x" in value or not value.isprintable())
-                stored = _ESCAPE.sub(_escaped, value) if odd else value  # type: ignore[arg-type]
-                write(row, column, formula, style, stored)
+            write_formulas(page, strip, style)
         elif strip.link:
             page.write_url(strip.row, column, f"internal:{quoted(strip.link)}!A1", style, strip.values[0])
         else:

@@ -14,12 +14,13 @@ from generator.commands.generate import build
 from generator.commands.loading import load
 from generator.files.book import Book
 from generator.verification.formulas import areas
+from generator.workbook import formula_cells
 from generator.workbook.layout import Role
 from generator.workbook.model import lay_out
 from generator.workbook.shape import arrange
 from generator.workbook.sheets import revenue_cap
 from tests.support.books import Package, cell, fill, recalculated
-from tests.support.tables import DETERMINATIONS, SAMPLE, SAMPLES, Tables
+from tests.support.tables import CASES, DETERMINATIONS, SAMPLE, SAMPLES, Tables
 
 EXCEL_2007 = set(
     "ABS AND COUNT COUNTA COUNTIF COUNTIFS HYPERLINK IF IFERROR INDEX ISBLANK ISNUMBER ISTEXT LOWER MATCH MAX"
@@ -216,3 +217,13 @@ def test_a_name_pasted_from_a_pdf_is_written_as_well_formed_xml(tmp_path, charac
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         assert all(ElementTree.fromstring(archive.read(part)) is not None for part in archive.namelist())
     assert Book(data, "m").sheet("Tariff schedule").at(6, 2)[0] == name
+
+
+def test_writing_formulas_by_the_column_gives_the_bytes_of_writing_each(sample, tmp_path, monkeypatch):
+    monkeypatch.setattr(formula_cells, "_held_as", lambda *_: None)
+    assert generator.generate(SAMPLE, tmp_path / "each.xlsx").sha256 == sample.sha256
+
+
+def test_the_sample_follows_from_last_years_reference_case(sample, tmp_path):
+    approved = generator.generate(CASES / "example-2026-27", tmp_path / "approved.xlsx")
+    assert generator.verify(sample.path, previous=approved.path).verdict == "compliant"
