@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from generator.commands.loading import Inputs, load
+from generator.commands.tables import tables_workbook
 from generator.findings import Finding
 from generator.inputs.export import table_files, write_folder
 from generator.inputs.sources import PathLike
 from generator.round.aer_figures import AerFigure, aer_figures, with_figures
 from generator.speed import without_collection
+
+_ABOUT = "Input tables for aer-pricing, a sheet for each. Only the AER's inputs go into a model to issue."
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ def supply(
 ) -> Supplied:  # fmt: skip
     """Writes the tables of `inputs` with `figures`, by input key, put in and credited to `source`.
 
+    `output` is a folder for CSV files, or an .xlsx file for one workbook.
     Text is read as a table's cell is, and None clears a figure. What a distributor typed into a model's
     spare rows is left out, since in a table it would pass for the AER's.
     """
@@ -35,5 +39,9 @@ def supply(
     p = loaded.proposal
     own: dict[str, Any] = {n: [row for row in p.rows(n) if not row.added] for n in ("annual", *p.tables)}
     p = with_figures(replace(p, **own), figures, source)
-    files = write_folder(Path(output), table_files(p), loaded.files, overwrite=False)
+    folder, contents = Path(output), table_files(p)
+    if folder.suffix.lower() == ".xlsx":
+        settings = {name: content for name, content in contents.items() if name.endswith(".toml")}
+        folder, contents = folder.parent, {folder.name: tables_workbook(p, _ABOUT)} | settings
+    files = write_folder(folder, contents, loaded.files, overwrite=False)
     return Supplied(aer_figures(p), loaded.findings, list(map(str, files)))

@@ -2,9 +2,10 @@
 
 import gc
 import logging
+import socket
 import threading
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import Any, Self
 
 from waitress import wasyncore
 from waitress.server import create_server
@@ -18,32 +19,41 @@ from generator.page.uploads import LARGEST_REQUEST
 from generator.page.workspace import Workspace
 
 
+def _bound(port: int) -> socket.socket:
+    listener = socket.socket()
+    # Waitress asks to reuse the address, which on Windows would let another program share the port.
+    option = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, option, 1)
+        listener.bind((LOOPBACK, port))
+    except (OSError, OverflowError) as error:
+        listener.close()
+        raise refusal(
+            "--port", f"Port {port} cannot be used ({error}). Choose another, or leave it out."
+        ) from error
+    return listener
+
+
 class Server:
     """Serves from a thread while it is entered. Leaving it ends all work and removes the temporary folder."""
 
     def __init__(
         self, round_folder: Path | None = None, port: int = 0, time_limit: float = TIME_LIMIT
     ) -> None:
+        listener = _bound(port)
         self.site = Site(Workspace(round_folder), Jobs(time_limit))
         guard = Guard(create_app(self.site))
         self._sockets: dict[int, Any] = {}
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._loop, daemon=True)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        try:
-            # Bodies stay in memory: Waitress would spill them to the system's temporary folder.
-            self._waitress = cast(Any, create_server)(
-                guard, self._sockets, host=LOOPBACK, port=port, threads=8, ident="aer-pricing",
-                max_request_body_size=LARGEST_REQUEST, inbuf_overflow=2 * LARGEST_REQUEST,
-                outbuf_overflow=2 * LARGEST_REQUEST,
-            )  # fmt: skip
-        except (OSError, OverflowError, ValueError) as error:
-            wasyncore.close_all(self._sockets)
-            self.site.workspace.remove()
-            raise refusal(
-                "--port", f"Port {port} cannot be used ({error}). Choose another, or leave it out."
-            ) from error
-        self.address = f"http://{LOOPBACK}:{self._waitress.effective_port}/{guard.key}/"
+        # Bodies stay in memory: Waitress would spill them to the system's temporary folder.
+        self._waitress = create_server(
+            guard, self._sockets, sockets=[listener], threads=8, ident="aer-pricing",
+            max_request_body_size=LARGEST_REQUEST, inbuf_overflow=2 * LARGEST_REQUEST,
+            outbuf_overflow=2 * LARGEST_REQUEST,
+        )  # fmt: skip
+        self.address = "http://{}:{}/{}/".format(*listener.getsockname(), guard.key)
 
     def _loop(self) -> None:
         while not self._closing.is_set():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from generator import wording
 from generator.findings import Finding
 from generator.report import CheckResult, Report
+from pricing_models.results import BREACH, INCOMPLETE, PASS
 
 _YEAR = re.compile(r",? \d{4}(-\d\d)?\b")
 _IN_A_YEAR = re.compile(r"\w+/(\d{4}(?:-\d\d)?)/(\w+)")
@@ -52,6 +53,14 @@ def check_groups(report: Report) -> list[tuple[wording.Kind, list[CheckRow]]]:
     return [
         (wording.kind(code), [*map(row, checks)]) for code, checks in wording.by_kind(report.checks).items()
     ]
+
+
+def tally(statuses: list[str]) -> str:
+    """The worst that can be said of some checks."""
+    for status, words in ((BREACH, "breached"), (INCOMPLETE, "awaiting inputs"), (PASS, "met")):
+        if status in statuses:
+            return f"{statuses.count(status):,} of {len(statuses):,} {words}"
+    return wording.STATUSES[statuses[0]]
 
 
 def _place(cell: str) -> tuple[int, str]:

@@ -1,6 +1,5 @@
 """The work of AER staff: from tables, a report or last year's model, to a model to issue."""
 
-import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -32,7 +31,8 @@ class Origin:
 class Draft:
     origin: Origin
     tables: Path
-    archive: Path
+    # The settings file that the tables name, if any.
+    settings: Sequence[str]
     report: "Report"
     figures: "list[AerFigure]"
     # The keys of figures that have been typed in.
@@ -57,14 +57,13 @@ def draft(
     inputs: Path, origin: Origin, desk: Desk, *, figures: Mapping[str, str] | None = None, source: str = "",
     cpi: Path | None = None, supplied: frozenset[str] = frozenset(),
 ) -> Draft:  # fmt: skip
-    tables = desk.folder / "tables"
+    tables = desk.folder / "input-tables.xlsx"
     result = generator.supply(inputs, tables, figures or {}, source=source, cpi=cpi)
     report = generator.generate(tables, desk.folder, prefill=True)
-    archive = shutil.make_archive(f"{Path(report.path).with_suffix('')}-tables", "zip", tables)
     # What was doubtful in the files that were dropped is no longer in the tables to be seen.
     if not supplied:
         origin = replace(origin, findings=[*origin.findings, *result.findings])
-    return Draft(origin, tables, Path(archive), report, result.figures, supplied | set(figures or ()))
+    return Draft(origin, tables, result.files[1:], report, result.figures, supplied | set(figures or ()))
 
 
 def from_approved(model: Path, options: dict[str, Any], desk: Desk) -> Draft:
@@ -75,7 +74,11 @@ def from_approved(model: Path, options: dict[str, Any], desk: Desk) -> Draft:
 
 def from_report(file: Path, options: dict[str, Any], desk: Desk) -> Draft:
     imported = generator.import_tables(file, desk.folder / "imported", **options)
-    return draft(desk.folder / "imported", Origin(f"Read from {file.name}.", (), imported.findings), desk)
+    return draft(
+        desk.folder / "imported",
+        Origin(f"Read from {file.name}.", imported.to_check, imported.findings),
+        desk,
+    )
 
 
 def issue(model: Path, tables: Path, folder: Path, desk: Desk) -> Issued:

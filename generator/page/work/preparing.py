@@ -60,8 +60,10 @@ def statement(model: Path, issued: Path | None, desk: Desk) -> Download:
 
 def price_list(model: Path, gst: bool, desk: Desk) -> Download:
     output = _beside(model, desk, "price-list.xlsx")
-    generator.price_list(model, output, gst=gst)
-    return Download(output, ["It leaves out the tariffs that are marked confidential."])
+    prices = generator.price_list(model, output, gst=gst)
+    left_out = f", and leaves out {prices.withheld:,} marked confidential" if prices.withheld else ""
+    remark = f"It lists {count(prices.tariffs, 'tariff')}{left_out}."
+    return Download(output, [remark], warnings=[finding.message for finding in prices.findings])
 
 
 def publish(model: Path, desk: Desk) -> Download:

@@ -153,5 +153,10 @@ for (const name of ["input", "paste"]) {
   });
 }
 
+// What needs attention is printed whole, though it was folded away.
+addEventListener("beforeprint", () => {
+  for (const section of document.querySelectorAll("[data-prints]")) section.open = true;
+});
+
 const waiting = document.querySelector("[data-waiting]");
 if (waiting) waitHere(waiting);
