@@ -90,7 +90,7 @@ class Visitor:
         before = set(self.downloads.iterdir())
         self.press(words)
         assert not self.text(".failure")
-        finished = (".xlsx", ".html", ".csv", ".zip")
+        finished = (".xlsx", ".html", ".csv")
         return until(
             lambda: [
                 p for p in set(self.downloads.iterdir()) - before if p.suffix in finished and p.stat().st_size

@@ -5,7 +5,6 @@ import shutil
 import pytest
 
 import generator
-from generator.commands.status import status
 from generator.round import summary
 from generator.round.stakes import dollars_at_stake
 from tests.support.books import Package
@@ -37,7 +36,7 @@ def test_each_distributor_has_a_line(folder):
     put(lacking, folder, "issued")
     before = sorted(folder.rglob("*"))
 
-    found = status(folder)
+    found = generator.status(folder)
     assert summary.rows(found) == [
         ("North", "2027-28", "ready to issue", "v1, v2", "non-compliant", ""),
         ("South", "2027-28", "AER owes 1 input", "nothing", "", ""),
@@ -61,7 +60,7 @@ def test_of_two_returns_of_one_version_the_later_saved_is_the_latest(folder):
     first = shutil.move(put(fees("North"), folder, "returned").path, folder / "returned" / "z.xlsx")
     os.utime(first, (1e9, 1e9))
     put(dear, folder, "returned")
-    assert summary.rows(status(folder)) == [
+    assert summary.rows(generator.status(folder)) == [
         ("North", "2027-28", "not issued", "v1, v1", "non-compliant; not checked against an issued model", "")
     ]
 
@@ -72,18 +71,18 @@ def test_a_return_from_a_superseded_issue_is_told_so(folder):
     again = fees("North")
     again.row("fees", code="F01")["x_factor"] = -0.02
     put(again, folder, "issued")
-    (row,) = summary.rows(status(folder))
+    (row,) = summary.rows(generator.status(folder))
     assert row[2:5] == ("ready to issue", "v1", "incomplete; made from a superseded issue")
 
 
 def test_last_years_approved_model_awaits_this_years_issue(folder):
     put(fees("North"), folder, "Approved")
-    assert summary.rows(status(folder)) == [("North", "2028-29", "not issued", "nothing", "", "")]
+    assert summary.rows(generator.status(folder)) == [("North", "2028-29", "not issued", "nothing", "", "")]
 
 
 def test_two_issues_to_one_distributor_are_not_ready(folder):
     shutil.copy(put(fees("North"), folder, "issued").path, folder / "issued" / "copy.xlsx")
-    (north,) = status(folder).distributors
+    (north,) = generator.status(folder).distributors
     assert not north.ready_to_issue
     assert "are both in issued" in north.faults[0]
 
@@ -93,14 +92,14 @@ def test_no_spreadsheet_is_passed_over(folder):
     for name in (*names, "returned/~$open.xlsx", "returned/letter.pdf"):
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(b"not a model")
-    found = status(folder)
+    found = generator.status(folder)
     assert found.distributors == []
     assert sorted(problem.place for problem in found.problems) == sorted(str(folder / name) for name in names)
 
 
 def test_a_folder_that_is_not_there_is_refused(tmp_path):
     with pytest.raises(generator.InputError, match="no such folder"):
-        status(tmp_path / "round")
+        generator.status(tmp_path / "round")
 
 
 def test_an_excess_is_counted_once_in_each_account(sample, tmp_path):

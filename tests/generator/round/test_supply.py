@@ -1,7 +1,6 @@
 import pytest
 
 import generator
-from generator.commands.supply import supply
 from tests.support.books import fill
 from tests.support.tables import DETERMINATIONS, SAMPLE, Tables
 
@@ -14,7 +13,7 @@ def test_figures_are_read_as_a_tables_cells_are(tmp_path):
         "annual/scs/incentive/CSIS/2027-28": None,
         "fees/F01/x_factor": 0,
     }
-    supply(SAMPLE, tmp_path, figures, source="Annual update")
+    generator.supply(SAMPLE, tmp_path, figures, source="Annual update")
     tables = Tables.read(tmp_path)
     assert tables.row("cpi", quarter="Dec 2026")["index"] == "105.5"
     line = tables.row("annual", account="scs", item="x_factor")
@@ -33,7 +32,7 @@ def test_each_bad_figure_is_named_and_nothing_is_written(tmp_path):
         "annual/scs/incentive/STPIS/2040-41": "1",
     }
     with pytest.raises(generator.InputError) as raised:
-        supply(SAMPLE, tmp_path / "out", figures)
+        generator.supply(SAMPLE, tmp_path / "out", figures)
     assert [problem.place for problem in raised.value.problems] == list(figures)
     assert not (tmp_path / "out").exists()
 
@@ -43,10 +42,11 @@ def test_whatever_is_owed_after_rolling_forward_can_be_supplied(determination, t
     approved = Tables.sample(determination).generate(tmp_path)
     generator.roll_forward(approved.path, tmp_path / "next")
     owed = generator.generate(tmp_path / "next", tmp_path / "first.xlsx", prefill=True).owed
-    listed = {each.key: each for each in supply(tmp_path / "next", tmp_path / "same", {}).figures}
+    listed = {each.key: each for each in generator.supply(tmp_path / "next", tmp_path / "same", {}).figures}
     assert owed
-    figures = {each.key: {"%": "1%", "index": "108"}.get(listed[each.key].unit, "1000") for each in owed}
-    supply(tmp_path / "next", tmp_path / "whole", figures)
+    index = max(each.value or 0 for each in listed.values() if each.unit == "index") + 2
+    figures = {each.key: {"%": "1%", "index": index}.get(listed[each.key].unit, "1000") for each in owed}
+    generator.supply(tmp_path / "next", tmp_path / "whole", figures)
     assert generator.generate(tmp_path / "whole", tmp_path / "second.xlsx", prefill=True).ready_to_issue
 
 
@@ -57,7 +57,13 @@ def test_what_a_distributor_typed_in_a_spare_line_does_not_become_the_aers(sampl
         tmp_path / "returned.xlsx",
         {f"{line}/name": "Their own", f"{line}/2026-27": 1, f"{line}/2027-28": 1},
     )
-    supply(model, tmp_path / "tables", {})
+    generator.supply(model, tmp_path / "tables", {})
     names = [row["name"] for row in Tables.read(tmp_path / "tables")["annual"]]
     assert "Transmission charges" in names
     assert "Their own" not in names
+
+
+def test_a_workbook_of_the_tables_gives_the_same_model(issued, tmp_path):
+    generator.supply(SAMPLE, tmp_path / "tables.xlsx", {})
+    again = generator.generate(tmp_path / "tables.xlsx", tmp_path / "issued.xlsx", prefill=True)
+    assert again.sha256 == issued.sha256
