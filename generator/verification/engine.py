@@ -2,7 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date, datetime, time, timedelta
+from functools import partial
+from itertools import groupby
+from operator import is_not
 from typing import Any, NamedTuple, Self
 
 import formualizer
@@ -27,6 +31,10 @@ _ERRORS = {"#N/A": "Na", "#DIV/0!": "Div", "#REF!": "Ref", "#NAME?": "Name", "#N
 
 def _is_odd(value: Any) -> bool:
     return type(value) is str and not value.isprintable() and bool(_HAS_ODD_SPACE(value))
+
+
+def _has_odd(values: Sequence[Any]) -> bool:
+    return bool(_HAS_ODD_SPACE("".join([value for value in values if type(value) is str])))
 
 
 def masked(text: str) -> str:
@@ -76,6 +84,23 @@ def _as_stored(value: Any) -> Any:
     return (moment - datetime.combine(EPOCH, time())) / timedelta(1)
 
 
+def _settings() -> formualizer.WorkbookConfig:
+    """The engine runs beside Python. More threads of its own would cost memory and save no time."""
+    evaluation = formualizer.EvaluationConfig()
+    evaluation.enable_parallel = False
+    return formualizer.WorkbookConfig(enable_changelog=False, eval_config=evaluation)
+
+
+def _filled(run: Run) -> Iterator[Run]:
+    """To be given an empty cell costs the engine as much as a full one."""
+    row = run.first.row
+    for is_filled, group in groupby(run.contents, partial(is_not, None)):
+        contents = list(group)
+        if is_filled:
+            yield Run(run.first._replace(row=row), contents)
+        row += len(contents)
+
+
 class Engine:
     def __init__(self, book: formualizer.Workbook) -> None:
         self.book, self.masked = book, False
@@ -83,30 +108,38 @@ class Engine:
     @classmethod
     def of_file(cls, data: bytes, layout: Layout) -> Self:
         """Only for a file that this program has just written: it would run any formula in it."""
-        engine = cls(formualizer.Workbook.from_bytes(data))
+        engine = cls(formualizer.Workbook.from_bytes(data, config=_settings()))
         for strip in layout.strips(Role.INPUT):
-            if strip.measure is Measure.TEXT and any(map(_is_odd, strip.values)):
+            if strip.measure is Measure.TEXT and _has_odd(strip.values):
                 engine.put(Run(strip.cell(), strip.values))
         return engine
 
     @classmethod
     def of_runs(cls, runs: Iterable[Run], sheets: Iterable[str]) -> Self:
-        engine = cls(formualizer.Workbook(config=formualizer.WorkbookConfig(enable_changelog=False)))
+        engine = cls(formualizer.Workbook(config=_settings()))
         for name in sheets:
             engine.book.add_sheet(name)
         for run in sorted(runs, key=lambda run: run.are_formulas):
-            engine.put(run)
+            for part in [run] if run.are_formulas else _filled(run):
+                engine.put(part)
         return engine
 
     def put(self, run: Run) -> None:
         sheet, contents = self.book.sheet(run.first.sheet), run.contents
-        if not run.are_formulas and any(map(_is_odd, contents)):
+        if not run.are_formulas and _has_odd(contents):
             self.masked, contents = True, [masked(c) if _is_odd(c) else c for c in contents]
         write = sheet.set_formulas_batch if run.are_formulas else sheet.set_values_batch
         write(run.first.row + 1, run.first.column + 1, len(contents), 1, [[content] for content in contents])
 
     def value(self, cell: Cell) -> Any:
         return _as_stored(_unmasked(self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1)))
+
+    def start(self) -> Future[None]:
+        """Recalculates on another core. Nothing else may use the engine until that is done."""
+        pool = ThreadPoolExecutor(1)
+        started = pool.submit(self.book.evaluate_all)
+        pool.shutdown(wait=False)
+        return started
 
     def recalculate(self, layout: Layout) -> Values:
         self.book.evaluate_all()

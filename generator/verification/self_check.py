@@ -1,5 +1,8 @@
 """Before a new model is kept, its file must be well formed and its formulas must give what Python gave."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from generator.errors import SelfCheckError
 from generator.files.package import malformed_parts
 from generator.verification.engine import Engine, describe, strips_with
@@ -15,13 +18,34 @@ def _stop_for(faults: list[str], reason: str) -> None:
         )
 
 
-def self_check(layout: Layout, data: bytes) -> None:
-    # The engine's reader passes over faults for which Excel would refuse the file.
+def _check_parts(data: bytes) -> None:
+    """The engine's reader passes over faults for which Excel would refuse the file."""
     _stop_for(list(malformed_parts(data)), "its file is not well formed, and Excel could not open it")
-    tolerances, values = Tolerances(layout), Engine.of_file(data, layout).recalculate(layout)
+
+
+@contextmanager
+def self_checking(layout: Layout, data: bytes) -> Iterator[None]:
+    """The engine works while the block does, and any fault is raised at its end."""
+    try:
+        engine = Engine.of_file(data, layout)
+    except Exception:
+        _check_parts(data)
+        raise
+    started = engine.start()
+    try:
+        _check_parts(data)
+        yield
+    finally:
+        started.result()
+    tolerances, values = Tolerances(layout), engine.recalculate(layout)
     wrong = [
         f"{strip.cell(at)}: the formula gives {describe(found[at])}, and Python {describe(strip.values[at])}"
         for strip, found in strips_with(layout, values)
         for at in tolerances.differing(strip, found)
     ]
     _stop_for(wrong, f"{len(wrong)} of its formulas disagree with Python")
+
+
+def self_check(layout: Layout, data: bytes) -> None:
+    with self_checking(layout, data):
+        pass
