@@ -21,6 +21,7 @@ from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
 from generator.files.package import CHUNK
+from generator.files.plain_rows import PlainRows, unescaped
 
 NS = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _VALUE, _FORMULA, _INLINE, _TEXT, _RUN, _DATA = (NS + tag for tag in ("v", "f", "is", "t", "r", "sheetData"))
@@ -79,7 +80,7 @@ def _column(letters: str) -> int:
     return column_index_from_string(letters) - 1
 
 
-def _rows(stream: IO[bytes], sheet: Worksheet) -> Iterator[Element]:
+def _rows(stream: PlainRows, sheet: Worksheet) -> Iterator[Element]:
     """Each row as it is completed. Rows are dropped from the tree, so memory stays flat."""
     builder = TreeBuilder()
     holder = builder.start("holder", {})
@@ -165,17 +166,55 @@ def _value(kind: str, text: str, strings: Sequence[str]) -> Stored:
     return unescape(text) if "_x" in text else text
 
 
+def _note_height(sheet: Worksheet, row: int, element: Element) -> None:
+    if height := element.get("ht"):
+        sheet.heights[row] = float(height)
+    if element.get("hidden") in ("1", "true") or sheet.heights.get(row, 15) < 2:
+        sheet.hidden_rows.append(row)
+
+
+def _read_plain(rows: PlainRows, sheet: Worksheet, strings: Sequence[str]) -> int:
+    """Gives the last row that was read. Like cells share their content, which saves memory."""
+    columns: dict[str, dict[int, Content]] = {}
+    constants: dict[tuple[str, str, str], Content] = {}
+    texts: dict[str, Stored] = {"": None, "<v>": ""}
+    content: Content | None
+    row = -1
+
+    def stored(kind: str, tagged: str) -> Stored:
+        if not (text := tagged[3:]):
+            return None
+        return float(text) if kind in ("", "n") else _value(kind, unescaped(text), strings)
+
+    for number, element, cells in rows:
+        row = int(number) - 1
+        _note_height(sheet, row, element)
+        for letters, digits, style, kind, formula, value in cells:
+            if digits != number:
+                raise ValueError("a cell is in another row than its element's")
+            if letters not in columns:
+                columns[letters] = sheet.columns[_column(letters)]
+            if formula:
+                if kind != "str":
+                    result = float(value[3:]) if not kind and len(value) > 3 else stored(kind, value)
+                elif (result := texts.get(value, False)) is False:
+                    result = texts[value] = str(stored(kind, value))
+                content = result, "=" + (unescaped(formula) if "&" in formula else formula), int(style or 0)
+            elif not (content := constants.get((style, kind, value))):
+                content = constants[style, kind, value] = stored(kind, value), None, int(style or 0)
+            columns[letters][row] = content
+    return row
+
+
 def read_worksheet(
     stream: IO[bytes], name: str, strings: Sequence[str], most_rows: int | None = None
 ) -> Worksheet:
     sheet, shared = Worksheet(name), dict[str, Translator]()
-    columns, row, used_rows = sheet.columns, -1, 0
-    for element in _rows(stream, sheet):
+    columns, used_rows, source = sheet.columns, 0, PlainRows(stream, NS)
+    row = _read_plain(source, sheet, strings) if most_rows is None else -1
+    for element in _rows(source, sheet):
         row = int(element.get("r") or row + 2) - 1
-        if height := element.get("ht"):
-            sheet.heights[row] = float(height)
-        if element.get("hidden") in ("1", "true") or sheet.heights.get(row, 15) < 2:
-            sheet.hidden_rows.append(row)
+        _note_height(sheet, row, element)
         column, digits, used = -1, str(row + 1), False
         for cell in element:
             get = cell.get
