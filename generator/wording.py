@@ -86,6 +86,7 @@ _ROWS = {
 _PRICE_RATIOS = ("/movement", "/limit", "/base_limit", "/permissible")
 # People are shown these as percentages, whatever the workbook calls them.
 _AS_A_RATIO = ", as a ratio"
+_ROW_KEY = re.compile(f"(?<=: )({'|'.join(TABLES)})/.+")
 _YEAR = re.compile(r"\d{4}(-\d\d)?")
 _EXCEL_EPOCH, _LAST_DAY = date(1899, 12, 30), 2_958_465
 _MOST_PLACES = 10
@@ -396,9 +397,7 @@ def input_name(key: str, under: Under = None) -> str:
 
 def line_name(label: str, under: Under = None) -> str:
     """The label of a cell in a table, with its row's key as a name."""
-    label = label.replace(_AS_A_RATIO, "")
-    title, colon, row = label.partition(": ")
-    return title + colon + input_name(row, under) if "/" in row and row.split("/")[0] in TABLES else label
+    return _ROW_KEY.sub(lambda key: input_name(key[0], under), label.replace(_AS_A_RATIO, ""))
 
 
 def figure_name(key: str, label: str = "", under: Under = None) -> str:

@@ -68,6 +68,11 @@ def test_an_input_has_a_name(key, name):
     assert wording.input_name(key) == name
 
 
+def test_a_cells_label_names_its_row():
+    assert wording.line_name("Volume: a × b: tariffs/R1/peak") == "Volume: a × b: Tariff R1 peak"
+    assert wording.line_name("Limit, as a ratio: Under/over") == "Limit: Under/over"
+
+
 def test_an_account_has_its_determinations_title():
     assert wording.subject_name("dppc", "actewagl-2015-19") == "TUoS"
 
