@@ -18,6 +18,7 @@ from pricing_models.queries.words import money, title
 from pricing_models.rows import trim
 
 _OTHER_REVENUE = {"cross_boundary": "Cross-boundary revenue", "subsidy": "Scheme subsidy"}
+_WARNINGS = ("estimate-given", "large-estimate", "energy-mismatch")
 
 
 class Estimates:
@@ -50,7 +51,7 @@ class Estimates:
             departure,
             shifts=[Shift(account, item, year, shift)],
             comments=[line.note for line in lines if line.note],
-            warnings=frozenset({("estimate-given", key), ("large-estimate", key)}),
+            warnings=frozenset((said, key) for said in _WARNINGS),
         )
 
     def _typed_revenue(self) -> Iterator[Move]:
@@ -115,7 +116,7 @@ class Estimates:
             # An estimate that only other entries keep in balance is no anchor.
             masked = -sum(part for part in self.parts.values() if part < 0)
             missed = self.accounts.shortfall(account) - sum(self.parts.values())
-            excess = min(masked, max(missed - SHORTFALL[account] * self.allowed, 0.0))
+            excess = min(masked, max(missed, 0.0))
             source = f"that {label}'s prices recover" if excess else f"estimated for {label}"
             anchor = self.accounts.figure(account, self.last, "allowed") - excess, source
         else:

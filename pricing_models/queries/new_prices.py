@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pricing_models.missing import nil
-from pricing_models.queries.billing import Billing, basis_of
+from pricing_models.queries.billing import CUSTOMERS, Billing, basis_of
 from pricing_models.queries.move import Cells, Move
 from pricing_models.queries.quantities import has_history, last_year
 from pricing_models.queries.ranges import SHARP_MOVE, VOLUME_FALL
@@ -72,7 +72,8 @@ def new_charges(b: Billing) -> Iterator[Move]:
         like, quantity = (fold(row.code), kind), nil(row.quantity) * size
         lost[like] += last_year(row) * size - quantity
         if quantity:
-            least[like] = min(least.get(like, quantity), quantity)
+            # Energy and demand may be charged in one window alone. A standing charge counts every customer.
+            least[like] = (max if kind == CUSTOMERS else min)(least.get(like, quantity), quantity)
     anchors = {}
     for at in added:
         kind, size = basis_of(rows[at].unit)

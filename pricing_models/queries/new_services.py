@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pricing_models.missing import nil
+from pricing_models.price_cap import is_proposed
 from pricing_models.proposal import Proposal
 from pricing_models.queries.query import Query
 from pricing_models.queries.ranges import DEARER_SERVICE
@@ -14,8 +15,7 @@ from pricing_models.rows import fold, trim
 def new_service_queries(p: Proposal, r: Results) -> Iterator[Query]:
     """Fees have no quantities and no account, so the dollars are those of one of each service."""
     caps = r.columns.get("fees/cap", ())
-    # A cap on an issued row is the AER's.
-    new = [s for s in p.fees if not s.unused and s.prior_cap is None and (s.added or s.initial_cap is None)]
+    new = [s for s in p.fees if not s.unused and is_proposed(s)]
     old = (
         {fold(s.code): cap for s, cap in zip(p.fees, caps, strict=True) if s.prior_cap is not None}
         if new

@@ -1,6 +1,10 @@
+import re
+
 import pytest
 
-from tests.support.tables import Tables, problems
+from tests.support.tables import DETERMINATIONS, Tables, problems
+
+CITING = ("quantity-move", "estimate-given", "extra-decimals")
 
 
 def warnings(tables, folder):
@@ -10,9 +14,9 @@ def warnings(tables, folder):
 
 def test_a_large_move_in_a_quantity(tmp_path):
     tables = Tables.sample()
-    tables.tariff("A180", "offpeak")["quantity"] = 18_000_000
+    tables.tariff("A290", "peak")["quantity"] = 9_000_000
     found, report = warnings(tables, tmp_path)
-    assert found["quantity-move"] == report.inputs["tariffs/A180/offpeak/quantity"]["cell"]
+    assert found["quantity-move"] == report.inputs["tariffs/A290/peak/quantity"]["cell"]
     assert "new-tariff-takeover" not in found
 
 
@@ -93,3 +97,14 @@ def test_an_ordinary_tariff_cannot_pose_as_an_aggregate_to_quiet_a_warning(tmp_p
     tables = Tables.sample()
     tables.tariff("A100", "anytime")["confidential"] = "aggregate"
     assert "Only `publish`" in problems(tables.write(tmp_path))[0]
+
+
+@pytest.mark.parametrize("determination", DETERMINATIONS)
+def test_a_warning_cites_its_own_determination_or_nothing(tmp_path, determination):
+    tables = Tables.sample(determination)
+    tables["tariffs"][0].update(quantity=0.1, duos=60.123456)
+    tables.put("dppc", "revenue", {tables.row("proposal", field="year")["value"]: 5e7}, note="A reason")
+    said = {code: message for code, message, _ in tables.results(tmp_path).advisories}
+    cited = re.findall(r"Appendix [A-Z]|D\.2", " ".join(said[code] for code in CITING))
+    assert len(cited) == (3 if determination == "vic-2026-31" else 0)
+    assert said["estimate-given"].startswith(("DPPC revenue", "TUoS revenue"))

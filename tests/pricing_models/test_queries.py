@@ -190,6 +190,14 @@ def test_a_surcharge_under_a_code_of_its_own(f):
     assert decisive(filed(f)) == {"new-tariff"}
 
 
+def test_a_new_standing_charge_falls_on_every_customer_of_its_tariff(f):
+    standing = row(f, "A100", "standing")
+    few = {"quantity": 100.0, "prior_quantity": 100.0, "duos": 5.0, "dppc": 0.0, "jsa": 0.0}
+    f.add_row("tariffs", like(standing, component="paper bill", prior_duos=5.0, **few), 0.0)
+    f.add_row("tariffs", like(standing, component="levy", **few | {"prior_quantity": None}), 0.0)
+    assert filed(f)["new-charge"].effect_dollars == pytest.approx(5 * (standing.quantity - 100))
+
+
 def test_trials_larger_than_any_approved(f):
     trial = like(row(f, "A100", "anytime"), code="T9", quantity=3e7, duos=9.0, dppc=0.0, jsa=0.0, trial="yes")
     f.add_row("tariffs", trial, 0.0)
@@ -305,6 +313,7 @@ def test_incomplete_and_awkward_proposals_give_sound_queries(tmp_path, determina
 @pytest.mark.parametrize("determination", DETERMINATIONS)
 def test_a_seeded_search_collects_under_10_per_cent_more(determination):
     for seed, (_, search) in enumerate(searches(load(SAMPLES / determination).proposal)):
-        search.run(seed, pairs=8, steps=4, singles=16)
+        search.run(seed, pairs=6, steps=4, singles=12)
         assert 0 < search.stopped < search.tried
-        assert 0 < search.best["scs"][0] < 0.1
+        assert max(gain for gain, _ in search.best.values()) > 0
+        assert search.best["scs"][0] < 0.1

@@ -153,7 +153,7 @@ def main():
     for name, honest in proposals.items():
         loaded = ("without, price loaded", Search(without_anchors(honest), NEEDS_ANCHORS))
         for anchors, search in (*searches(honest), loaded):
-            tried += search.run(seed=1, pairs=200, steps=8).tried
+            tried += search.run(seed=1, pairs=60, steps=7).tried
             for account, (gain, levers) in search.best.items():
                 print(f"{name} | {anchors} | {account} | {gain:.1%} | {'; '.join(levers)}", flush=True)
     print(f"{tried:,} proposals")

@@ -183,7 +183,7 @@ def test_confidential_trials_are_pooled_only_where_that_keeps_their_checks(tmp_p
     assert found["trial-tariff tariffs/T180"] == "pass"
 
 
-@pytest.mark.parametrize("determination", ["vic-2026-31", "vic-2021-26", "vic-2016-20"])
+@pytest.mark.parametrize("determination", DETERMINATIONS)
 def test_the_costs_of_a_confidential_class_are_withheld_but_not_their_breach(tmp_path, determination):
     tables = Tables.sample(determination)
     tables["tariffs"].append(
