@@ -23,6 +23,8 @@ from generator.workbook.layout import Cell, Layout, Role, Strip
 
 # More altered cells than this in a row are reported as one block.
 _LONGEST_LISTED = 3
+# In formulas. Above this, memory matters more than a second of time.
+_LARGE = 300_000
 
 
 class Alteration(NamedTuple):
@@ -60,7 +62,12 @@ class Comparison:
         self.differing: dict[Cell, tuple[Strip, int]] = {}
         self.recalculated: Values = {}
         self.compared = 0
+        self._empty_texts: dict[Cell, None] = {}
         self._engine = Engine.of_runs(self._model_runs(), self.layout.sheets)
+        if self.layout.formula_cells > _LARGE:
+            # The engine needs most memory while it links its formulas, so that comes before more is read.
+            sheet, row, column = next(self.layout.strips(Role.LABEL)).cell()
+            self._engine.book.get_eval_plan([(sheet, row + 1, column + 1)])
         # The engine works on another core while the rest of the file is read.
         pool = ThreadPoolExecutor(1)
         self._first_pass = pool.submit(self._engine.book.evaluate_all)
@@ -73,10 +80,11 @@ class Comparison:
                 yield Run(strip.cell(), strip.formulas, are_formulas=True)
             elif strip.role is Role.INPUT:
                 found = contents(self.book.sheet(strip.sheet), strip)
-                yield Run(
-                    strip.cell(),
-                    [self._input(content, value) for content, value in zip(found, strip.values, strict=True)],
-                )
+                self._empty_texts |= {strip.cell(at): None for at, cell in enumerate(found) if cell[0] == ""}
+                inputs = list(map(self._input, found, strip.values))
+                # An empty cell costs the engine as much as a full one.
+                if inputs.count(None) < len(inputs):
+                    yield Run(strip.cell(), inputs)
             elif not strip.look.startswith("heading"):
                 yield Run(strip.cell(), list(strip.values))
 
@@ -156,7 +164,7 @@ class Comparison:
         for strip in self.layout.strips(Role.FORMULA):
             found = contents(self.book.sheet(strip.sheet), strip)
             self.compared += len(found)
-            if [content[1] for content in found] != strip.formulas:
+            if [content[1] for content in found] != list(strip.formulas):
                 self.altered += (
                     Alteration(strip, at, content)
                     for at, (content, expected) in enumerate(zip(found, strip.formulas, strict=True))
@@ -179,14 +187,6 @@ class Comparison:
         for run in undoing:
             self.engine.put(run)
         return values
-
-    def _empty_texts(self) -> list[Cell]:
-        return [
-            strip.cell(at)
-            for strip in self.layout.strips(Role.INPUT)
-            for at, content in enumerate(contents(self.book.sheet(strip.sheet), strip))
-            if content[0] == ""
-        ]
 
     def _shown_with(
         self, empty: Sequence[Cell], changes: list[Run], undoing: list[Run]
@@ -254,7 +254,7 @@ class Comparison:
             findings.append(replace(cause, consequences=len(self.differing) - 1))
 
         honest = [self.recalculated]
-        if empty := self._empty_texts():
+        if empty := [*self._empty_texts]:
             shown, warnings = self._shown_with(empty, changes, undoing)
             honest.append(shown)
             findings += warnings

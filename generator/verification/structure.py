@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 from operator import attrgetter
 
 from generator.files.book import Book
@@ -21,7 +21,7 @@ _LABELS_IN_A_MOVE = 3
 
 def contents(sheet: Worksheet, strip: Strip) -> list[Content]:
     get = sheet.columns.get(strip.column, {}).get
-    return [get(row, EMPTY) for row in range(strip.row, strip.row + len(strip.values))]
+    return list(map(get, range(strip.row, strip.row + len(strip.values)), repeat(EMPTY)))
 
 
 def _same_label(expected: object, found: Content) -> bool:
@@ -163,13 +163,13 @@ def check_additions(book: Book, layout: Layout, reported: Collection[tuple[str, 
     """`reported` are sheets and rows that have a finding of their own."""
     yield from added_sheets(book, layout)
     for name, sheet in layout.sheets.items():
-        laid_out: dict[int, set[int]] = defaultdict(set)
+        laid_out = defaultdict(list)
         for strip in sheet.strips:
-            laid_out[strip.column].update(range(strip.row, strip.row + len(strip.values)))
+            laid_out[strip.column].append(range(strip.row, strip.row + len(strip.values)))
         added = sorted(
             (row, column)
             for column, cells in book.sheet(name).columns.items()
-            for row in cells.keys() - laid_out[column]
+            for row in set(cells).difference(*laid_out[column])
             if (cells[row][0] not in (None, "") or cells[row][1]) and (name, row) not in reported
         )
         if added:
