@@ -78,7 +78,8 @@ def new_charges(b: Billing) -> Iterator[Move]:
     for at in added:
         kind, size = basis_of(rows[at].unit)
         like, quantity = (fold(rows[at].code), kind), nil(rows[at].quantity) * size
-        smallest = least.get(like, 0.0)
+        # With no like charge, every customer of the tariff has at least one unit of it.
+        smallest = least.get(like) or least.get((like[0], CUSTOMERS), 0.0)
         taken_over = smallest * VOLUME_FALL < quantity / 2 <= lost[like]
         if quantity < smallest * (1 - VOLUME_FALL) and not taken_over:
             anchors[at] = smallest / size
@@ -93,7 +94,7 @@ def new_charges(b: Billing) -> Iterator[Move]:
             "new charges",
             {a: sum(max(prices[at], 0.0) * short[at] for at in found) for a, prices in b.prices.items()},
             f"The new charge {row_name(rows[at])} is forecast on a quantity of"
-            f" {nil(rows[at].quantity):,.0f}, against at least {anchors[at]:,.0f} for the tariff's like"
+            f" {nil(rows[at].quantity):,.0f}, against at least {anchors[at]:,.0f} from the tariff's other"
             f" charges.{others}",
             [Cells(b.table, "quantity", anchors)],
             comments=b.comments(found),

@@ -198,6 +198,14 @@ def test_a_new_standing_charge_falls_on_every_customer_of_its_tariff(f):
     assert filed(f)["new-charge"].effect_dollars == pytest.approx(5 * (standing.quantity - 100))
 
 
+def test_a_new_kind_of_charge_falls_at_least_once_on_every_customer(f):
+    standing = row(f, "A100", "standing")
+    demand = {"unit": "$/kW/month", "quantity": 0.0, "duos": 5.0, "dppc": 0.0, "jsa": 0.0}
+    f.add_row("tariffs", like(standing, component="demand", **demand), 0.0)
+    query = filed(f)["new-charge"]
+    assert (query.effect_dollars, query.decisive) == (pytest.approx(5 * 12 * standing.quantity), True)
+
+
 def test_trials_larger_than_any_approved(f):
     trial = like(row(f, "A100", "anytime"), code="T9", quantity=3e7, duos=9.0, dppc=0.0, jsa=0.0, trial="yes")
     f.add_row("tariffs", trial, 0.0)
