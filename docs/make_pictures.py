@@ -23,7 +23,7 @@ def _chromium():
 def compliance_sheet(scratch: Path) -> None:
     model = generator.generate(SAMPLE, scratch / "model.xlsx")
     (pdf,) = libreoffice.convert([Path(model.path)], scratch, "pdf")
-    page, crop = ["-f", "2", "-l", "2"], ["-r", "140", "-x", "50", "-y", "70", "-W", "1000", "-H", "680"]
+    page, crop = ["-f", "2", "-l", "2"], ["-r", "140", "-x", "50", "-y", "70", "-W", "865", "-H", "662"]
     subprocess.run(
         ["pdftoppm", "-png", "-singlefile", *page, *crop, pdf, PICTURES / "compliance"], check=True
     )
@@ -48,7 +48,7 @@ def page(scratch: Path) -> None:
     """What a first visit shows an auditor who tries the sample."""
     with Server() as server, _chromium() as browser:
         Visitor(browser, server.address, scratch / "downloads").press("Verify").press("Try the sample")
-        browser.set_window_size(1280, 960)
+        browser.set_window_size(1280, 932)
         browser.save_screenshot(PICTURES / "page.png")
 
 

@@ -17,7 +17,7 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
 
-from generator.errors import InputError, PricingError, Problem
+from generator.errors import NO_MEMORY, InputError, PricingError, Problem, is_want_of_memory
 from generator.files.confinement import confine
 from generator.resources import SAMPLES, TEMPLATES
 
@@ -83,12 +83,9 @@ def _in_child(work: Work, folder: Path, readable: list[Path], pipe: Connection) 
         pipe.send(("problems", error.problems))
     except (PricingError, OSError) as error:
         pipe.send(("problems", _failure(str(error))))
-    except MemoryError:
-        pipe.send(("problems", _failure("There is not enough memory. Close other programs, and try again.")))
-    except Exception as error:
-        pipe.send(
-            ("problems", _failure(f"aer-pricing failed ({error!r}). Please report it, with the files."))
-        )
+    except BaseException as error:
+        unforeseen = f"aer-pricing failed ({error!r}). Please report it, with the files."
+        pipe.send(("problems", _failure(NO_MEMORY if is_want_of_memory(error) else unforeseen)))
 
 
 class Jobs:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from generator import wording
-from generator.report import Owed
+from generator.report import Owed, Report
 from generator.round.aer_figures import AerFigure
 from generator.tables import TABLE_NAMES
 from pricing_models.units import Measure
@@ -55,6 +55,23 @@ def entries(
         else:
             found.others.setdefault(_heading(key), []).append(figure)
     return found
+
+
+def contents(report: Report) -> str:
+    """What a model to issue holds, so that anything left out is noticed."""
+    nouns = {
+        "tariffs": "tariff component",
+        "metering": "metering tariff",
+        "fees": "fee",
+        "labour": "labour rate",
+    }
+    tables = [
+        key.partition("/")[0]
+        for key, place in report.inputs.items()
+        if key.endswith("/code") and place["owner"] == "aer"
+    ]
+    held = [wording.count(tables.count(table), noun) for table, noun in nouns.items() if table in tables]
+    return wording.listed(held) or "No tariffs or services"
 
 
 def as_typed(value: str | float | None, unit: str) -> str:

@@ -66,10 +66,7 @@ def from_approved() -> Response:
 
 @routes.post("/report")
 def from_report() -> Response:
-    options = {"as_prior": request.form.get("year") == "next"}
-    return _start(
-        "Reading the report", partial(issuing.from_report, needed_file("file", "a report"), options)
-    )
+    return _start("Reading the report", partial(issuing.from_report, needed_file("file", "a report")))
 
 
 def _refuse_bare_rates(draft: issuing.Draft, typed: dict[str, str]) -> None:

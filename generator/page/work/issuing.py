@@ -1,12 +1,15 @@
 """The work of AER staff: from tables, a report or last year's model, to a model to issue."""
 
+import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import generator
+from generator.errors import InputError
 from generator.page.jobs import Desk
+from generator.page.work.verifying import Download
 
 if TYPE_CHECKING:
     from generator import Finding, Report
@@ -72,13 +75,18 @@ def from_approved(model: Path, options: dict[str, Any], desk: Desk) -> Draft:
     return draft(desk.folder / "rolled", origin, desk)
 
 
-def from_report(file: Path, options: dict[str, Any], desk: Desk) -> Draft:
-    imported = generator.import_tables(file, desk.folder / "imported", **options)
-    return draft(
-        desk.folder / "imported",
-        Origin(f"Read from {file.name}.", imported.to_check, imported.findings),
-        desk,
-    )
+def from_report(file: Path, desk: Desk) -> Draft | Download:
+    """For the year after: a model to issue holds only tariffs that have last year's price."""
+    tables = desk.folder / "imported"
+    imported = generator.import_tables(file, tables, as_prior=True)
+    lacking = [f"Lacking in {line}" for line in imported.to_check]
+    try:
+        return draft(tables, Origin(f"Read from {file.name}.", lacking, imported.findings), desk)
+    except InputError as error:
+        # The faults are placed in the tables, so their reader needs those.
+        archive = Path(shutil.make_archive(str(desk.folder / f"{file.stem}-tables"), "zip", tables))
+        remark = "These tables need correcting first. Unzip them, mend them, and drop them as input tables."
+        return Download(archive, [remark], warnings=[*map(str, error.problems[:20])])
 
 
 def issue(model: Path, tables: Path, folder: Path, desk: Desk) -> Issued:

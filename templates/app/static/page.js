@@ -83,10 +83,24 @@ async function submit(form, submitter, slot) {
 
 document.addEventListener("submit", event => {
   const form = event.target, slot = form.querySelector(".outcome");
-  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return event.preventDefault();
   if (!slot) return;
   event.preventDefault();
   if (!form.hasAttribute("aria-busy")) submit(form, event.submitter, slot);
+});
+
+// Shown in place, since the style sheet could not be fetched again.
+document.querySelector("[data-stop]").addEventListener("submit", async event => {
+  event.preventDefault();
+  if (!confirm("Stop aer-pricing? Results that you have not downloaded will be removed.")) return;
+  const main = document.querySelector("main");
+  try {
+    const { page } = await fetched(event.target.action, { method: "POST" });
+    main.replaceChildren(...page.querySelector("main").children);
+  } catch {
+    complain(main, GONE);
+  }
+  for (const part of document.querySelectorAll(".top nav, .top form")) part.remove();
+  main.focus();
 });
 
 document.addEventListener("click", event => {

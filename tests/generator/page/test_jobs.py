@@ -9,6 +9,7 @@ import pytest
 import generator
 from tests.support.aer_report import Example
 from tests.support.books import Package, fill
+from tests.support.page import until
 from tests.support.tables import Tables
 
 MARKUP = '<img src=x onerror="document.title=1">{{ 7 * 7 }}'
@@ -229,7 +230,26 @@ def test_a_first_visit_can_try_each_job_with_no_files(visitor):
     assert try_sample("prepare a proposal") == "Non-compliant"
     assert try_sample("issue a model") == "The AER still owes 2 inputs"
     assert "104.15" in visitor.text("#owed")
+    assert "3 metering tariffs, 4 fees and 2 labour rates" in visitor.text("aside")
 
     visitor.press("Round").press("See a sample round")
     assert "3 of 4 returned. Nothing yet from Specimen Grid." in visitor.text()
     assert visitor.faults() == []
+
+
+def test_too_much_is_refused_before_it_is_sent_and_stop_stops(server, visitor, tmp_path):
+    (tmp_path / "large.xlsx").write_bytes(bytes(50_000_001))
+    visitor.press("Verify").drop("Returned models", tmp_path / "large.xlsx").press("Verify the models")
+    assert "over the limit of 50 MB" in visitor.text(".wrong")
+    visitor.control("Stop").send_keys("\n")
+    visitor.browser.switch_to.alert.accept()
+    until(lambda: "has stopped" in visitor.text())
+    assert server.site.stopped.is_set()
+
+
+def test_repairing_puts_back_an_input_of_the_aers(visitor, sample, issued, tmp_path):
+    changed = fill(sample, tmp_path / "changed.xlsx", {"annual/scs/x_factor/2027-28": -0.05})
+    visitor.press("Prepare").drop("Your model", changed).drop("The model as the AER", issued.path)
+    assert visitor.press("Check the model").text(".banner h2") == "Altered"
+    repaired = visitor.press("Repair the model").download("Download the repaired model")
+    assert generator.verify(repaired, issued=issued.path).verdict == "compliant"
