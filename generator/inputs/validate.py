@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from generator.inputs.cpi import INDEX
@@ -75,8 +76,8 @@ def _cells(p: Proposal, table: Table) -> Iterator[Fault]:
     rows = p.rows(table.name)
     for column in columns_of(table, p.determination):
         if column.is_text or column.least is not None or column.measure is Measure.RATE:
-            for at, row in enumerate(rows):
-                if (value := getattr(row, column.attribute)) and (message := _out_of_range(value, column)):
+            for at, value in enumerate(map(attrgetter(column.attribute), rows)):
+                if value and (message := _out_of_range(value, column)):
                     yield Fault(table.name, at, column.name, message)
     seen = set()
     for at, row in enumerate(rows if table.key and table.name != "assignments" else ()):

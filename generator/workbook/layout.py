@@ -227,7 +227,25 @@ class Layout:
             count = len(strip.values)
             # Spelled once for the column; only the row numbers differ.
             rows = [range(first, first + count) for first in speller.first_rows]
-            strip.formulas = list(map(text.format, *rows)) if rows else [text] * count
+            strip.formulas = _Filled(text, rows) if rows else [text] * count
+
+
+class _Filled(Sequence[str]):
+    """A formula filled down a column. Each is spelled when wanted, as together they take much memory."""
+
+    def __init__(self, text: str, rows: Sequence[range]) -> None:
+        self.text, self.rows = text, rows
+
+    def __len__(self) -> int:
+        return len(self.rows[0])
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.text.format, *self.rows)
+
+    def __getitem__(self, at: Any) -> Any:
+        return (
+            list(self)[at] if isinstance(at, slice) else self.text.format(*(rows[at] for rows in self.rows))
+        )
 
 
 class _Speller:
