@@ -16,7 +16,7 @@ from generator.prefill import prefilled
 from generator.report import Report, build_report, digest, with_findings
 from generator.speed import without_collection
 from generator.tables import MOST_ROWS
-from generator.verification.self_check import self_check
+from generator.verification.self_check import self_checking
 from generator.workbook.model import lay_out
 from generator.workbook.shape import SPARE_ROWS, arrange
 from generator.workbook.writer import write
@@ -47,8 +47,9 @@ def build(
             " spare rows.",
         )
     data = write(layout)
-    self_check(layout, data)
-    return data, build_report(layout, findings, str(output), digest(data), layout.formula_cells)
+    with self_checking(layout, data):
+        report = build_report(layout, findings, str(output), digest(data), layout.formula_cells)
+    return data, report
 
 
 def _made(loaded: Loaded, output: Path, prefill: bool, spare_rows: int) -> tuple[dict[Path, bytes], Report]:
