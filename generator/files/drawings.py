@@ -138,7 +138,7 @@ def _is_opaque(shape: Element) -> bool:
 def _drawn(book: Book, part: str, grid: Grid) -> Iterator[Drawing]:
     related = book.related(part)
     for anchor in (element for element in book.part(part).iter() if _name(element) in _ANCHORS):
-        if all(own.get("hidden") in ("1", "true") for own in anchor.iterfind(".//{*}cNvPr")):
+        if {own.get("hidden") for own in anchor.iterfind(".//{*}cNvPr")} in ({"1"}, {"true"}):
             continue
         box = _place(anchor, grid)
         shapes = [element for element in anchor.iter() if _name(element) in ("sp", "cxnSp")]
