@@ -1,6 +1,7 @@
 """How the commands get a proposal from INPUTS, or from a model that must be sound."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -46,7 +47,7 @@ def refuse_for(report: "Report", reason: str, findings: list[Finding]) -> InputE
 def _from_model(book: "Book", repair: bool, log: Log) -> Proposal:
     from generator.inputs.model import read_shape
     from generator.verification.moves import REPAIR
-    from generator.verification.verifier import verify_book
+    from generator.verification.verifier import bad_inputs, verify_book
 
     report, model, _ = verify_book(book)
     if model is None:
@@ -70,6 +71,12 @@ def _from_model(book: "Book", repair: bool, log: Log) -> Proposal:
     for cell, message in model.reading.faults().items():
         log.error(f"{book.name}, {cell}", message)
     log.stop_if_any()
+    if not model.reading.found_all:
+        # The repair goes ahead, or there would be no way to get the rest of the work out.
+        for fault in bad_inputs(model.reading.faults(from_deletions=True)):
+            log.findings.append(
+                replace(fault, cell=None, message=f"{book.name}, {fault.cell}: {fault.message}")
+            )
     return p
 
 
@@ -82,8 +89,9 @@ def load(
         p = read_tables(source, log, series)
     else:
         p = _from_model(source.model, repair, log)
-        p = with_cpi(p, series, log) if series else p
-        check(p, source.name, log)
+        if series:
+            p = with_cpi(p, series, log)
+            check(p, source.name, log)
         log.stop_if_any()
     return Loaded(p, log.findings, [*source.files, *([series] if series else [])])
 

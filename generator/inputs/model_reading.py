@@ -1,13 +1,13 @@
 """The inputs that were read out of a model, where each stands in the file, and what was not found."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from generator.errors import InputError, Problem
 from generator.inputs.model_sheet import FRAME, InputSheet
-from generator.inputs.validate import validate
+from generator.inputs.validate import Fault, validate
 from generator.tables import TABLES
 from generator.workbook.kit import HEADER_ROW
 from generator.workbook.layout import Cell
@@ -121,14 +121,21 @@ class Reading:
                 return cell._replace(sheet=sheet.sheet.name)
         return cell
 
-    def _faults(self) -> Iterator[tuple[Cell, str]]:
-        for fault in validate(self.counted[0]):
-            if (row := self._rows[fault.table][fault.position][0]) is not None:
-                yield self.sheets[fault.table].cell(row, fault.column), fault.message
+    def _follows_a_deletion(self, fault: Fault) -> bool:
+        """It may be of a column that has gone, or name a row that has."""
+        own, other = self.sheets[fault.table], self.sheets.get(fault.looked_in)
+        return any(not set(sheet.deleted_columns) <= {*FRAME} for sheet in (own, other) if sheet) or any(
+            at is None and not row.added for at, row in self._rows.get(fault.looked_in, ())
+        )
 
-    def faults(self) -> dict[Cell, str]:
-        """Inputs that were read, but that break a rule."""
-        return dict(self._faults())
+    def faults(self, *, from_deletions: bool = False) -> dict[Cell, str]:
+        """Inputs that were read, but that break a rule: by themselves, or for want of what was deleted."""
+        return {
+            self.sheets[fault.table].cell(row, fault.column): fault.message
+            for fault in validate(self.counted[0])
+            if (row := self._rows[fault.table][fault.position][0]) is not None
+            and self._follows_a_deletion(fault) == from_deletions
+        }
 
     def whole(self, name: str) -> Proposal:
         """The proposal, with inserted rows and without deleted ones. Refuses to leave out anything typed."""

@@ -73,7 +73,7 @@ def _outside(reading: Reading) -> dict[Cell, str]:
     }
 
 
-def _bad_inputs(faults: dict[Cell, str]) -> list[Finding]:
+def bad_inputs(faults: dict[Cell, str]) -> list[Finding]:
     # No check depends on a typical bill.
     return [
         Finding("bad-input", WARNING if cell.sheet == "Bills" else ERROR, str(cell), message)
@@ -138,7 +138,7 @@ def _cell_findings(reading: Reading, labels: dict[Cell, Finding], comparison: Co
     with unless_damaged(book.name):
         findings = [*check_names(book, layout), *check_presentation(book, layout)]
     findings += [
-        *_bad_inputs(reading.faults() | reading.unreadable | outside),
+        *bad_inputs(reading.faults() | reading.unreadable | outside),
         *check_input_formulas(book, layout),
         *check_additions(book, layout, {cell[:2] for cell in outside}),
     ]
@@ -154,11 +154,11 @@ def _moved_findings(model: Model, layout: Layout, moved: list[Finding]) -> list[
     unplaced = {cell: why for cell, why in reading.lost.items() if why not in {f.message for f in moved}}
     removed = {sheet.name for sheet in reading.sheets.values() if not sheet.sheet.columns}
     # What is not there breaks rules of its own, and they would bury the cause.
-    faults = (reading.faults() if reading.found_all else {}) | reading.unreadable | unplaced
+    faults = ({} if reading.lost else reading.faults()) | reading.unreadable | unplaced
     return [
         replace(moved[0], consequences=displaced_cells(book, layout)),
         *moved[1:],
-        *_bad_inputs({cell: why for cell, why in faults.items() if cell.sheet not in removed}),
+        *bad_inputs({cell: why for cell, why in faults.items() if cell.sheet not in removed}),
         *stray_content(reading),
         *added_sheets(book, layout),
     ]

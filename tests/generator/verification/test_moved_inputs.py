@@ -225,6 +225,17 @@ def test_no_check_passes_once_an_issued_row_is_deleted(model, edited, tmp_path, 
     assert len(after) == len(before) - 1 and set(after) < set(before)
 
 
+@pytest.mark.parametrize(("key", "action"), [(PRICE, "delete_rows"), ("fees/F02/prior_cap", "delete_cols")])
+def test_what_the_aer_issued_comes_back_onto_its_model(model, tmp_path, key, action):
+    """A typical bill names the deleted tariff, and the fees are left with no cap."""
+    sheet, row, column = model.place(key)
+    at = 1 + (row if action == "delete_rows" else column)
+    path = edit(model.report.path, tmp_path / "m.xlsx", lambda book: getattr(book[sheet], action)(at))
+    assert "bad-input" in codes(generator.generate(path, tmp_path / "repaired.xlsx", repair=True))
+    restored = generator.generate(path, tmp_path / "restored.xlsx", repair=True, onto=model.issued)
+    assert key in restored.inputs and errors(generator.verify(restored.path, issued=model.issued)) == []
+
+
 def test_no_check_passes_once_a_column_is_deleted(model, edited, tmp_path):
     report = edited(
         f"sheet('Tariffs').Columns.removeByIndex({model.place('tariffs/A100/anytime/periods')[2]}, 1)"
@@ -271,10 +282,20 @@ def test_a_table_whose_line_was_deleted_from_the_layout_sheet_is_not_passed_over
 
 def test_inputs_sorted_without_their_numbers_are_all_counted(model, edited):
     report = edited(f"sort('{model.table('tariffs', 'C')}', 3)")
-    assert statuses(report) == statuses(model.report)
-    # Layout 1 looks for a tariff's other components only among its neighbours.
-    named = [f.message for f in report.findings if f.severity == "error"]
-    assert ["sorted" in message for message in named] == [True] * ("layout-1" in str(model.issued))
+    assert (errors(report), statuses(report)) == ([], statuses(model.report))
+
+
+def test_a_sort_that_misleads_layout_1s_formulas_is_named(calc, tmp_path):
+    """They seek the rest of a tariff among its neighbours, for a component that has no prior price."""
+    old = Round(generator.verify(LAYOUT_1 / "vic-2026-31.xlsx"), "", {})
+    priors = (
+        old.report.inputs[f"tariffs/A100/anytime/prior_{name}"]["cell"] for name in ("duos", "dppc", "jsa")
+    )
+    statements = [*(f"put('{address}', 0)" for address in priors), f"sort('{old.table('tariffs', 'C')}', 3)"]
+    report = generator.verify(calc(old.report.path, tmp_path / "m.xlsx", *statements))
+    assert [(f.code, "sorted" in f.message) for f in report.findings if f.alters] == [
+        ("structure-changed", True)
+    ]
 
 
 def test_a_filter_is_no_alteration(model, edited):
