@@ -32,7 +32,9 @@ def _is_priced(p: Proposal) -> bool:
 
 
 def _refuse_unless_reissue(work: Proposal, issued: Proposal, path: Path) -> None:
-    if _identity(work) != _identity(issued):
+    # The distributor's name is the AER's to give, so work that has lost it can have it back.
+    start = 0 if work.distributor else 1
+    if _identity(work)[start:] != _identity(issued)[start:]:
         ours, theirs = (f"{p.distributor}, {p.label()}, under {p.determination.id}" for p in (work, issued))
         raise refusal(
             path,
@@ -75,4 +77,6 @@ def carry_onto(loaded: Loaded, issued: Path, spare_rows: int = SPARE_ROWS) -> Lo
     _allowances(p, evaluate(work), layout.results, notices)
     cells = layout.cells_of({key for _, key in notices.found})
     found = [replace(f, cell=str(cells[key]) if key in cells else None) for f, key in notices.found]
-    return Loaded(p, [*loaded.findings, *found, *_left_dangling(layout)], [*loaded.files, issued])
+    # What a repair found wanting is judged again, now that the AER's part is back.
+    earlier = [finding for finding in loaded.findings if finding.code != "bad-input"]
+    return Loaded(p, [*earlier, *found, *_left_dangling(layout)], [*loaded.files, issued])
