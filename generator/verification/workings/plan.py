@@ -236,6 +236,8 @@ class _Planner:
                 raise NotRun(f"gives {name} a whole range, which the embedded engine gets wrong")
             if kind == KEY:
                 self.plan.probes.append(Probe(part.text, part.work))
+                if part.area:
+                    self.plan.probes.append(Probe(f"ISBLANK({part.text})", 1, "it looks for an empty cell"))
             parts.append(part)
         self.note_doubts(name, parts)
         rows, columns, work = self.outcome(name, parts)

@@ -1,6 +1,7 @@
 """What a reference in a returned file's formula stands for: cells, a table's column, or a name's formula."""
 
 import re
+from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -43,10 +44,9 @@ class References:
     def __init__(self, book: Book) -> None:
         self.book = book
         self.sheets = {name.lower(): name for name in book.sheet_names}
-        self.names = {(name.sheet, name.name.lower()): name.target for name in book.names}
-        if len(self.names) < len(book.names):
-            # Programs may differ on which of two holds.
-            self.names = {}
+        self.names = defaultdict[tuple[str | None, str], set[str]](set)
+        for name in book.names:
+            self.names[name.sheet, name.name.lower()].add(name.target)
 
     @cached_property
     def tables(self) -> dict[str, _Table]:
@@ -79,8 +79,10 @@ class References:
                 raise NotRun("uses a name whose cells move with the cell that uses it")
             return area
         for scope in (sheet, None):
-            if (scope, rest.lower()) in self.names:
-                return "=" + self.names[scope, rest.lower()]
+            if targets := self.names.get((scope, rest.lower())):
+                if len(targets) > 1:
+                    raise NotRun(f"uses the name {rest[:40]!r}, which is defined twice")
+                return "=" + next(iter(targets))
         return self._in_table(rest, "", cell)
 
     def _in_table(self, name: str, inside: str, cell: Cell) -> Area:

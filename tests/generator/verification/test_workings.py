@@ -131,6 +131,7 @@ def test_a_false_stored_value_is_altered_where_the_engine_is_sure(linked, formul
         ("SUMIFS(W!C:C,W!A:A,10)", {"A3": "010"}, "W!A3 holds the text '010'"),
         ('IFERROR(SUMIFS(W!C:C,W!A:A,"X3"),7.3902)', {"C3": "#N/A"}, "W!C3 holds an error"),
         ('VLOOKUP("X3",W!A:C,3)', {}, "does not ask for an exact match"),
+        ("IFERROR(MATCH(W!J1,W!C1:C9,0),7.3902)", {"C3": 0}, "looks for an empty cell"),
         ("W!J1+0", {"J1": "$7.3902"}, "may be taken for a number"),
         ("W!J1", {"J1": "=N(W!C3)"}, "in W!J1 it uses N"),
     ],
