@@ -26,8 +26,6 @@ _ODD_SPACES = "\t\n\v\f\r\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join
 _HAS_ODD_SPACE = re.compile(f"[{_ODD_SPACES}]").search
 _MASK = {ord(space): 0xF0000 + at for at, space in enumerate(_ODD_SPACES)}
 _UNMASK = {mask: space for space, mask in _MASK.items()}
-# A formula takes far more memory until it is first calculated, so large sheets go in one at a time.
-_MOST_WAITING = 200_000
 _ERRORS = {"#N/A": "Na", "#DIV/0!": "Div", "#REF!": "Ref", "#NAME?": "Name", "#NUM!": "Num"}
 
 
@@ -136,25 +134,10 @@ class Engine:
     def value(self, cell: Cell) -> Any:
         return _as_stored(_unmasked(self.book.evaluate_cell(cell.sheet, cell.row + 1, cell.column + 1)))
 
-    def start(self, formulas: Sequence[Run] = ()) -> Future[None]:
-        """Adds any formulas, and recalculates, on another core. Nothing may use the engine meanwhile."""
-
-        def work() -> None:
-            # The memory that loading a formula takes is only used again by the thread that took it.
-            waiting = 0
-            for _, sheet in groupby(formulas, lambda run: run.first.sheet):
-                runs = list(sheet)
-                count = sum(len(run.contents) for run in runs)
-                if waiting > _MOST_WAITING and count > _MOST_WAITING / 2:
-                    self.book.evaluate_all()
-                    waiting = 0
-                for run in runs:
-                    self.put(run)
-                waiting += count
-            self.book.evaluate_all()
-
+    def start(self) -> Future[None]:
+        """Recalculates on another core. Nothing else may use the engine until that is done."""
         pool = ThreadPoolExecutor(1)
-        started = pool.submit(work)
+        started = pool.submit(self.book.evaluate_all)
         pool.shutdown(wait=False)
         return started
 
