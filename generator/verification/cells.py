@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -69,9 +68,7 @@ class Comparison:
             sheet, row, column = next(self.layout.strips(Role.LABEL)).cell()
             self._engine.book.get_eval_plan([(sheet, row + 1, column + 1)])
         # The engine works on another core while the rest of the file is read.
-        pool = ThreadPoolExecutor(1)
-        self._first_pass = pool.submit(self._engine.book.evaluate_all)
-        pool.shutdown(wait=False)
+        self._first_pass = self._engine.start()
 
     def _model_runs(self) -> Iterator[Run]:
         """The model as it should be, with the inputs as the file has them."""
