@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 NO_MEMORY = "There is not enough memory. Close other programs, or use a smaller file."
 # How the loader, the XML parser and the engine each say it, when it is not a MemoryError.
-_MEMORY_WORDS = ("out of memory", "allocate memory", "failed to map segment", "can't start new thread", "ThreadPoolBuildError")
+_MEMORY_WORDS = (
+    "out of memory",
+    "allocate memory",
+    "failed to map segment",
+    "can't start new thread",
+    "ThreadPoolBuildError",
+)
 
 
 class Problem(NamedTuple):

@@ -13,6 +13,7 @@ from generator.inputs.settings import read_settings
 from generator.tables import TABLES
 from generator.wording import KINDS
 from pricing_models.determinations import DETERMINATIONS
+from tests.support.aer_report import Example
 from tests.support.command import ROOT, run
 from tests.support.tables import Tables
 
@@ -29,6 +30,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
 def test_the_commands_run(page, tmp_path):
+    if page.name == "aer-reports.md":
+        Example().save(tmp_path / "report.xlsx")
     for command in re.split(r"\n| && ", "".join(blocks(page, "sh")).strip()):
         program, *arguments = shlex.split(command)
         if program == "aer-pricing":
