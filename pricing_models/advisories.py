@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from pricing_models.proposal import Proposal
 from pricing_models.results import Results
 from pricing_models.rounding import nearest
-from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, Component, fold, trim
+from pricing_models.rows import PRICE_COLUMNS, Component, fold, is_aggregate, trim
 from pricing_models.units import Period, find_unit, is_per_customer, unit_key
 
 BILLED_DECIMALS = {"tariffs": 4, "metering": 2}
-AGGREGATE_NAME = "Aggregated"
 LARGE_MOVE = 0.25
 # A smaller fall in a quantity is ordinary forecasting.
 REAL_FALL = 0.05
@@ -20,11 +19,6 @@ TAKEN_OVER = 0.5
 
 def row_key(table: str, row: Component) -> str:
     return f"{table}/{trim(row.code)}" + (f"/{trim(row.component)}" if table == "tariffs" else "")
-
-
-def is_aggregate(row: Component) -> bool:
-    """A line of a public version. The mark alone is the distributor's to type, and the name is not."""
-    return bool(row.confidential) and (fold(row.confidential), row.name) == (AGGREGATE, AGGREGATE_NAME)
 
 
 def cited(p: Proposal, topic: str) -> str:

@@ -6,12 +6,20 @@ from dataclasses import fields, replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from pricing_models.advisories import AGGREGATE_NAME
+from pricing_models.confidential import Secrets, words_of
 from pricing_models.missing import MISSING, nil
 from pricing_models.proposal import Proposal
-from pricing_models.queries.confidential import Secrets, words_of
 from pricing_models.results import BREACH, Advisory, Check, Results
-from pricing_models.rows import AGGREGATE, PRICE_COLUMNS, ClassCosts, Component, Field, fold, trim
+from pricing_models.rows import (
+    AGGREGATE,
+    AGGREGATE_NAME,
+    PRICE_COLUMNS,
+    ClassCosts,
+    Component,
+    Field,
+    fold,
+    trim,
+)
 from pricing_models.units import is_per_customer
 
 WITHHELD = "Withheld"

@@ -11,6 +11,7 @@ PRICE_COLUMNS = {"scs": "duos", "dppc": "dppc", "jsa": "jsa", "metering": "price
 ALL_PRICES = "yes"
 # Marks the lines of a public version that stand for confidential tariffs.
 AGGREGATE = "aggregate"
+AGGREGATE_NAME = "Aggregated"
 QUOTE_KINDS = ("labour", "contractor", "materials", "taxable_capital", "price")
 
 
@@ -181,3 +182,8 @@ def fixed_prices(row: Component | Service) -> set[str]:
     """The price columns that the row's `fixed` names. ALL_PRICES stands for them all."""
     words = set(re.split(r"[\s,;+]+", row.fixed.lower())) - {"", "no", "n", "false", "0"}
     return {ALL_PRICES if word in ("y", "true", "1", "x") else word for word in words}
+
+
+def is_aggregate(row: Component) -> bool:
+    """A line of a public version. The mark alone is the distributor's to type, and the name is not."""
+    return bool(row.confidential) and (fold(row.confidential), row.name) == (AGGREGATE, AGGREGATE_NAME)

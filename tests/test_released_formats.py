@@ -116,3 +116,20 @@ def test_under_a_corrected_rule_a_stored_model_is_not_altered(
     warnings = [f for f in report.findings if f.code == "rule-corrected" and says in f.message]
     assert "generate MODEL" in warnings[0].message
     assert shows in (None, recalculated(saved)(warnings[0].cell))
+
+
+def test_a_unit_that_layout_1_cannot_read_is_not_called_missing(tmp_path):
+    row = {
+        "class": "Residential",
+        "code": "N",
+        "component": "x",
+        "unit": "$/kVA",
+        "periods": 12,
+        "quantity": 1,
+        "duos": 1,
+    }
+    typed = {f"tariffs/spare 1/{column}": value for column, value in row.items()}
+    report = generator.verify(
+        fill(generator.verify(FIXTURES / "vic-2026-31.xlsx"), tmp_path / "x.xlsx", typed)
+    )
+    assert report.verdict == "compliant" and set(codes(report, "warning")) == {"rule-corrected"}

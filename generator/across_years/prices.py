@@ -7,9 +7,8 @@ from generator.across_years.departures import Departure, Unchecked, Years, agree
 from generator.findings import ERROR, NOTE, WARNING
 from generator.tables import TABLES
 from generator.wording import count
-from pricing_models.advisories import is_aggregate
 from pricing_models.revenue import dollars_per_unit
-from pricing_models.rows import PRICE_COLUMNS, Component, Service, fold
+from pricing_models.rows import PRICE_COLUMNS, Component, Service, fold, is_aggregate
 from pricing_models.units import (
     COUNTED,
     WORDS,

@@ -8,8 +8,8 @@ from openpyxl.utils import coordinate_to_tuple
 
 from generator.findings import Finding, Query
 from generator.workbook.layout import Cell, Layout
+from pricing_models.confidential import quotes_confidential
 from pricing_models.proposal import Proposal
-from pricing_models.queries.confidential import quotes_confidential
 
 MARK = b'<p class="confidential">'
 _BANNER = MARK + b"CONFIDENTIAL</p>"

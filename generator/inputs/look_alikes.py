@@ -17,6 +17,7 @@ _NAMES = (
 )
 # Letters and signs that draw nothing.
 _FILLERS = "\u115f\u1160\u2800\u3164\uffa0"
+_MARKS = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("‘’′", "'") | dict.fromkeys("⁄∕", "/"))
 
 
 def _seen(name: str) -> str:
@@ -26,12 +27,13 @@ def _seen(name: str) -> str:
         for c in unicodedata.normalize("NFKD", name)
         if c.isspace() or not (unicodedata.category(c)[0] in "CM" or c in _FILLERS)
     )
-    return fold("".join(kept))
+    return fold("".join(kept).translate(_MARKS))
 
 
 def _alike(a: str, b: str) -> bool:
-    """Any letter from outside ASCII may be drawn as one from within it."""
-    return all(x == y or x.isascii() != y.isascii() for x, y in zip(a, b, strict=True))
+    """A letter or digit from outside ASCII may be drawn as one from within it."""
+    pairs = zip(a, b, strict=True)
+    return all(x == y or (x.isascii() != y.isascii() and x.isalnum() and y.isalnum()) for x, y in pairs)
 
 
 def _is_plain(name: str) -> bool:

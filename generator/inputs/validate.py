@@ -139,7 +139,9 @@ def _tariffs(rows: Sequence[Component], table: str) -> Iterator[Fault]:
         if trim(row.code) and trials.setdefault(fold(row.code), row.is_trial) != row.is_trial:
             message = f"Only some rows of tariff {row.code} are marked as a trial. Mark them all, or none."
             yield Fault(table, at, "trial", message)
-        if fold(row.confidential) == AGGREGATE and not {row.quantity, row.prior_quantity} <= {0, 1}:
+        if fold(row.confidential) == AGGREGATE and (
+            row.added or not {row.quantity, row.prior_quantity} <= {0, 1}
+        ):
             yield Fault(table, at, "confidential", "Only `publish` makes aggregate lines. Write yes or no.")
         if trim(row.tariff_class) and trim(row.code):
             first = classes.setdefault(fold(row.code), row.tariff_class)

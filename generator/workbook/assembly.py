@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from generator.tables import TABLES
 from generator.workbook.checks import check_lines
 from generator.workbook.determinations import FORMULAS
 from generator.workbook.formula import TRIM, Idioms, ref, required
@@ -33,7 +34,7 @@ from pricing_models.proposal import Proposal
 from pricing_models.results import Results
 from pricing_models.rows import Component, trim
 from pricing_models.trial_tariffs import allows_trials
-from pricing_models.units import Measure
+from pricing_models.units import Measure, find_unit
 
 # Names for users' own workings to point at. The model's formulas use none.
 _DEFINED_NAMES = {
@@ -113,7 +114,16 @@ class Assembly:
         seen = with_rows(
             p, lambda row: row if row.added or row.unit.lower() in listed else replace(row, unit="")
         )
-        return p, evaluate(seen)
+        results = evaluate(seen)
+        for table in ("tariffs", "metering"):
+            for row, as_seen in zip(p.rows(table), seen.rows(table), strict=True):
+                if row is not as_seen and find_unit(row.unit):
+                    results.warn(
+                        "missing-input", f"{table}/{TABLES[table].key_of(row)}/unit",
+                        f"This model was not issued with the unit {row.unit!r}. Put the issued unit back, or "
+                        "rebuild the model: `aer-pricing generate MODEL`.",
+                    )  # fmt: skip
+        return p, results
 
     def inputs(self) -> None:
         inputs.proposal_sheet(self.layout)

@@ -58,9 +58,18 @@ def pair_formula(first: Expr, second: Expr) -> Expr:
     return PREFIX & plain(TRIM(first) & "|" & TRIM(second))
 
 
+def code_formula(code: Expr) -> Expr:
+    """Without the bar that ends a code in a component's key."""
+    return SUBSTITUTE(TRIM(code), "|", "¦")
+
+
+def code_value(code: str) -> str:
+    return trim(code).replace("|", "¦")
+
+
 def component_formula(code: Expr, component: Expr) -> Expr:
-    """A tariff component's key, which also serves as its label."""
-    return LABEL & plain(TRIM(code) & " | " & TRIM(component))
+    """A tariff component's key, which is also its label. LibreOffice would drop a space from its end."""
+    return LABEL & plain(code_formula(code) & "|" & TRIM(component))
 
 
 def plain_value(text: str) -> str:
@@ -72,7 +81,7 @@ def key_value(*names: str) -> str:
 
 
 def component_value(code: str, component: str) -> str:
-    return LABEL + plain_value(f"{trim(code)} | {trim(component)}")
+    return LABEL + plain_value(f"{code_value(code)}|{trim(component)}")
 
 
 def group_columns(grid: Grid, name: Ref, unused: Expr, names: Sequence[str | None], title: str) -> None:

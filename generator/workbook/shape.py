@@ -9,7 +9,7 @@ from generator.workbook.added_inputs import absent_inputs
 from pricing_models.determination import Determination
 from pricing_models.items import Item
 from pricing_models.proposal import Proposal, known_fields
-from pricing_models.rows import Field, IndexNumber, Line, Row, first_of_each
+from pricing_models.rows import Field, IndexNumber, Line, Row, first_of_each, trim
 from pricing_models.side_constraint import class_names
 from pricing_models.trial_tariffs import allows_trials, trial_codes
 from pricing_models.units import find_unit
@@ -136,7 +136,14 @@ def _with_every_input(p: Proposal) -> Proposal:
         if name in given or setting.aer
     ]
     held = {*p.tables, *(["classes"] if "tariffs" in p.tables else [])}
-    return replace(p, fields=fields, tables=tuple(name for name in TABLES if name in held))
+    # An issued row's unit is looked up as it stands.
+    rows: dict[str, Any] = {
+        name: [
+            row if row.unit == trim(row.unit) else replace(row, unit=trim(row.unit)) for row in p.rows(name)
+        ]
+        for name in ("tariffs", "metering")
+    }
+    return replace(p, **rows, fields=fields, tables=tuple(name for name in TABLES if name in held))
 
 
 def arrange(p: Proposal, spare_rows: int = SPARE_ROWS) -> tuple[Proposal, Shape]:

@@ -6,7 +6,7 @@ from generator.workbook.layout import Layout, Role, Strip
 from pricing_models.determination import Interest
 from pricing_models.proposal import Proposal
 
-_SYMBOL_COLUMN, _WIDEST = 1, 50
+_SYMBOL_COLUMN, _WIDEST = 1, 54
 _ESCALATED = "(1 + ΔCPI) × (1 − X)"
 
 # By key, where "*" is a capped account.
@@ -40,7 +40,7 @@ _FROM_2021 = {
     "metering/tar": "AAR + B + C",
     "side/scs/aa": "(ΔI + ΔC + ΔB) ÷ SCR(t-1)",
     "side/metering/aa": "(ΔC + ΔB) ÷ SCR(t-1)",
-    "calc/fees/unrounded_cap": f"cap(t-1) × {_ESCALATED} × (1 + A)",
+    "calc/fees/unrounded_cap": "escalated cap × (1 + A), or initial cap",
 }
 _BY_FAMILY = {
     "vic-2026-31": _FROM_2021
@@ -83,6 +83,7 @@ _BY_FAMILY = {
     },
     "united-energy-2016-20": {
         "scs/aar": f"AAR(t-1) × {_ESCALATED} × (1 + S)",
+        "*/wacc": "as approved, or (1 + rvWACC) × (1 + ΔCPI) − 1",
         "scs/annual_adjustments": "licence fees + pass throughs + b",
         "scs/tar": "AAR + I + T + B",
         "metering/aar": f"AR(t-1) × {_ESCALATED}",
@@ -92,6 +93,11 @@ _BY_FAMILY = {
             f"dmis/{year}/carryover": "C(t-1) − (R − A)(1 + i)^(5 − t)(1 + i*)²" for year in range(2011, 2016)
         },
     },
+}
+_IN_YEAR_T = {
+    Interest.COMPOUND: "",
+    Interest.SIMPLE: "; in t, nil",
+    Interest.ROLLING: "; in t, for six months",
 }
 
 
@@ -112,15 +118,19 @@ def _account_rules(p: Proposal, account: str) -> dict[str, str]:
     half = "WACC ÷ 2" if rule.interest is Interest.SIMPLE else "((1 + WACC)^0.5 − 1)"
     return {
         "recovery": "revenue − allowed",
-        "interest_on_opening": "opening × WACC" + " (before t)" * (rule.interest is not Interest.COMPOUND),
+        "interest_on_opening": "opening × WACC" + _IN_YEAR_T[rule.interest],
         "interest_on_recovery": f"recovery × {half}"
-        + " (before t)" * (rule.interest is not Interest.COMPOUND),
+        + "; in t, nil" * (rule.interest is not Interest.COMPOUND),
         "closing": "opening + recovery + interest",
     }
 
 
 def _rules(p: Proposal) -> Iterator[tuple[str, str]]:
     rules = _COMMON | _BY_FAMILY[p.determination.family]
+    if "*/bespoke" in rules and "jsa" in p.accounts:
+        rules["scs/bespoke"] = rules["*/bespoke"] + " + residual"
+    if p.takes("scs", "licence_fee_correction", p.year):
+        rules["scs/licence_fees"] += " + correction"
     for pattern, rule in rules.items():
         if p.is_first_year and pattern.endswith("/aar"):
             rule = "AR" + " × (1 + S)" * rule.endswith("S)")

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from pricing_models import items
 from pricing_models.account import bring_forward, close, pass_on
+from pricing_models.account import tolerance as tolerance_of
 from pricing_models.determination import (
     CLOSING_TOLERANCE,
     SIDE_THRESHOLD,
@@ -25,7 +26,7 @@ from pricing_models.results import Check, Results
 from pricing_models.revenue import dollars_per_unit
 from pricing_models.revenue_cap import balancing_adjustment, check_cap, half_year, smoothed
 from pricing_models.rounding import RATIO_PLACES, nearest
-from pricing_models.rows import AGGREGATE, fold
+from pricing_models.rows import is_aggregate
 from pricing_models.side_constraint import (
     check_groups,
     exempt_year_one,
@@ -65,7 +66,7 @@ def energy_of_tariffs(p: Proposal, r: Results) -> None:
     """Allowed revenue moves with `energy`, so it should be what the tariffs bill."""
     rows = [(row, _KWH[word]) for row in p.tariffs for word in words_of(row.unit) if word in _KWH]
     # A public version's aggregates hide their kWh.
-    if not rows or any(fold(row.confidential) == AGGREGATE for row in p.tariffs):
+    if not rows or any(map(is_aggregate, p.tariffs)):
         return
     for year, column in enumerate(("audited_quantity", "prior_quantity", "quantity"), p.year - 2):
         given, billed = (
@@ -128,6 +129,13 @@ def average_revenue_cap(p: Proposal, r: Results, adjustment: Adjustment = limite
     r.check(Check("revenue-cap", "scs", r["scs/average_revenue"], r["scs/average_cap"], Measure.PER_KWH))
     r["scs/at_cap"] = at_cap(r["scs/average_revenue"], r["scs/average_cap"], p.number("closing_tolerance"))
     close(p, r, "scs")
+    short = min(r["scs/deferred"], 0) - r[p.key("scs", t, "closing")]
+    if r["scs/at_cap"] == 1 and short > tolerance_of(p, r, "scs"):
+        r.warn(
+            "under-recovery", p.key("scs", t, "closing"),
+            f"The distribution account closes ${short:,.0f} short. That passes only because prices are at "
+            "the average revenue cap (Appendix A). Check the forecast of total energy, on which both rest.",
+        )  # fmt: skip
 
 
 def transmission_cap(p: Proposal, r: Results) -> None:

@@ -5,12 +5,12 @@ from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from pricing_models.advisories import is_aggregate, row_key
+from pricing_models.advisories import row_key
 from pricing_models.missing import MISSING, nil
 from pricing_models.queries.accounts import Accounts
 from pricing_models.queries.ranges import SHORTEST_SEASON
 from pricing_models.revenue import dollars_per_unit
-from pricing_models.rows import PRICE_COLUMNS, Component, fold, trim
+from pricing_models.rows import PRICE_COLUMNS, Component, fold, is_aggregate, trim
 from pricing_models.seasons import months_named
 from pricing_models.units import Period, find_unit, is_per_customer, unit_key
 

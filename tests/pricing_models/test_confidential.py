@@ -1,7 +1,7 @@
 import pytest
 
 from generator.commands.loading import load
-from pricing_models.queries.confidential import quotes_confidential
+from pricing_models.confidential import quotes_confidential
 from tests.support.tables import SAMPLE
 
 

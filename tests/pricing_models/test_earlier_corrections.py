@@ -39,7 +39,8 @@ def test_a_balance_may_be_anywhere_from_zero_to_what_was_deferred(closing, defer
 
 
 def test_prices_at_the_cap_comply(tmp_path):
-    assert fault("at-the-cap").generate(tmp_path).verdict == "compliant"
+    report = fault("at-the-cap").generate(tmp_path)
+    assert report.verdict == "compliant" and "under-recovery" in codes(report)
 
 
 def test_clearing_in_full_is_no_breach(tmp_path):

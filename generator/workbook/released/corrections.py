@@ -8,6 +8,7 @@ from generator.workbook.layout import Layout
 from generator.workbook.released.edits import strip_of
 from pricing_models.missing import is_missing
 from pricing_models.results import BREACH, INCOMPLETE, Check, Results
+from pricing_models.revenue import UNKNOWN_UNIT
 from pricing_models.units import Measure
 
 _UPGRADE = (
@@ -80,4 +81,14 @@ def correct(layout: Layout, today: Results) -> None:
         rows._replace(checks=[check and now[check.code, check.subject].pop(0) for check in rows.checks])
         for rows in layout.checks
     ]
+    # A unit that the old formulas cannot read is not lacking if today's rules can.
+    priced = {
+        name
+        for table in ("tariffs", "metering")
+        for name, volume in zip(
+            layout.row_names.get(table, ()), today.columns.get(f"{table}/volume", ()), strict=True
+        )
+        if not is_missing(volume)
+    }
+    layout.needs = [need for need in layout.needs if not (need.what == UNKNOWN_UNIT and need.name in priced)]
     layout.results = today

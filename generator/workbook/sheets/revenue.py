@@ -44,6 +44,7 @@ from generator.workbook.keys import (
     LABEL,
     PREFIX,
     TRIAL_PREFIX,
+    code_formula,
     component_formula,
     component_value,
     key_formula,
@@ -148,7 +149,9 @@ class _Workings(Grid):
             ("repeated", "Spare row: no repeat", rule.REPEATED, COUNTIF(subject.all, subject) > 1),
         ]
         if self.classed:
-            elsewhere = COUNTIFS(subject.all, LABEL & self["code"] & " | *", key.all, "<>" & key) > 0
+            elsewhere = (
+                COUNTIFS(subject.all, LABEL & code_formula(self["code"]) & "|*", key.all, "<>" & key) > 0
+            )
             tests.append(("elsewhere", "Spare row: one class", rule.OTHER_CLASS, elsewhere))
         found = rule.naming_faults(self.rows, classed=self.classed)
         for name, title, fault, test in tests:

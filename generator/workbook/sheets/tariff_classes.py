@@ -1,5 +1,7 @@
 """Each tariff class's distribution revenue in both years, and its bounds."""
 
+from dataclasses import replace
+
 from generator.workbook.checks import check_columns
 from generator.workbook.formula import (
     IF,
@@ -104,7 +106,14 @@ def class_sheet(layout: Layout) -> None:
 
 def cost_bounds_sheet(layout: Layout) -> None:
     rows, columns = layout.proposal.classes, layout.results.columns
-    floors, ceilings = columns["classes/avoidable_check"], columns["classes/standalone_check"]
+    # A class that has no line has no revenue that a formula can find.
+    floors, ceilings = (
+        [
+            replace(check, **{revenue: MISSING}) if check and is_missing(line) else check
+            for check, line in zip(columns[f"classes/{kind}_check"], class_lines(layout), strict=True)
+        ]
+        for kind, revenue in (("avoidable", "limit"), ("standalone", "figure"))
+    )
     about = "Each class's distribution revenue must lie on or between its avoidable and stand-alone cost"
     grid = Grid(
         Page(layout, "Cost bounds", "calculation", about),

@@ -2,8 +2,10 @@
 
 import io
 import re
+import subprocess
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
@@ -14,6 +16,7 @@ from generator.commands.generate import build
 from generator.commands.loading import load
 from generator.files.book import Book
 from generator.verification.formulas import areas
+from generator.verification.libreoffice import find_program
 from generator.workbook import formula_cells
 from generator.workbook.layout import Role
 from generator.workbook.model import lay_out
@@ -227,3 +230,19 @@ def test_writing_formulas_by_the_column_gives_the_bytes_of_writing_each(sample, 
 def test_the_sample_follows_from_last_years_reference_case(sample, tmp_path):
     approved = generator.generate(CASES / "example-2026-27", tmp_path / "approved.xlsx")
     assert generator.verify(sample.path, previous=approved.path).verdict == "compliant"
+
+
+def test_no_stored_text_has_a_space_at_its_ends(layout):
+    """LibreOffice drops one when it opens a file, and saves the rest without recalculating."""
+    texts = [
+        value for strip in layout.strips(Role.FORMULA) for value in strip.values if isinstance(value, str)
+    ]
+    assert [text for text in texts if text != text.strip()] == []
+
+
+def test_a_save_by_libreoffice_as_it_is_installed_alters_nothing(sample, issued, tmp_path, libreoffice):
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [find_program(), profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path]
+    subprocess.run([*command, sample.path, issued.path], check=True, capture_output=True)
+    for report in (sample, issued):
+        assert generator.verify(tmp_path / Path(report.path).name).verdict == report.verdict

@@ -55,3 +55,44 @@ def test_a_new_fee_service_with_no_costs_never_passes(sample, tmp_path):
     changed = fill(sample, tmp_path / "x.xlsx", in_spare_row("fees", {"code": "LED", "price": 1}))
     assert generator.verify(changed).verdict == "incomplete"
     assert recalculated(changed)("Cover!A3") == "Overall status: incomplete"
+
+
+def new_tariffs(*rows):
+    return {
+        f"tariffs/spare {n}/{column}": value
+        for n, row in enumerate(rows, 1)
+        for column, value in (SURCHARGE | {"quantity": 1} | row).items()
+    }
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [{"code": "S1", "class": "Storage ≤ 1 MW"}, {"code": "S2", "class": "Storage > 1 MW"}],
+        [{"code": "A100|F100", "class": "Small business"}, {"code": "A100"}],
+    ],
+)
+def test_names_that_plainly_differ_are_no_fault(sample, tmp_path, rows):
+    verified = generator.verify(fill(sample, tmp_path / "x.xlsx", new_tariffs(*rows)))
+    assert (errors(verified), verified.verdict) == ([], "compliant")
+
+
+def test_bounds_for_a_class_with_no_line_ask_for_room(sample, tmp_path):
+    typed = new_tariffs(*({"code": f"N{n}", "class": f"C{n}"} for n in range(6)))
+    typed |= in_spare_row("classes", {"class": "C5", "avoidable_cost": 0, "standalone_cost": 9})
+    changed = fill(sample, tmp_path / "x.xlsx", typed)
+    assert [code for code, _ in errors(generator.verify(changed))] == ["no-room"]
+    assert generator.generate(changed, tmp_path / "larger.xlsx").verdict == "compliant"
+
+
+def test_only_publish_makes_aggregate_lines(sample, tmp_path):
+    row = {"code": "Z", "name": "Aggregated", "prior_quantity": 0, "confidential": "aggregate"}
+    assert generator.verify(fill(sample, tmp_path / "x.xlsx", new_tariffs(row))).verdict == "incomplete"
+
+
+@pytest.mark.parametrize("unit", ["cents/kWh", "c/kWh "])
+def test_a_unit_retyped_on_an_issued_row_needs_a_rebuild(sample, tmp_path, unit):
+    changed = fill(sample, tmp_path / "x.xlsx", {"tariffs/A100/anytime/unit": unit})
+    verified = generator.verify(changed)
+    assert verified.verdict == "incomplete" and any("rebuild" in f.message for f in verified.findings)
+    assert generator.generate(changed, tmp_path / "rebuilt.xlsx").values == sample.values
