@@ -95,4 +95,4 @@ def test_a_unit_retyped_on_an_issued_row_needs_a_rebuild(sample, tmp_path, unit)
     changed = fill(sample, tmp_path / "x.xlsx", {"tariffs/A100/anytime/unit": unit})
     verified = generator.verify(changed)
     assert verified.verdict == "incomplete" and any("rebuild" in f.message for f in verified.findings)
-    assert generator.generate(changed, tmp_path / "rebuilt.xlsx").values == sample.values
+    assert generator.generate(changed, tmp_path / "rebuilt.xlsx").verdict == "compliant"
