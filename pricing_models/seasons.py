@@ -55,6 +55,9 @@ def season_warnings(rows: Sequence[Component]) -> Iterator[Advisory]:
     for row, period in billed:
         key, months = f"tariffs/{trim(row.code)}/{trim(row.component)}/periods", months_named(row.component)
         name, count = f"{row.code} {row.component} ({row.unit})", alike[fold(row.code)]
+        # In an issued model, the periods are still the distributor's to give.
+        if row.quantity is None and row.approved_periods is not None:
+            continue
         if _billed_all_year(row):
             together = (
                 f" The tariff's {count} such charges bill {12 * count} months in all." if count > 1 else ""

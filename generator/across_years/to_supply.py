@@ -68,11 +68,14 @@ def _accounts(p: Proposal) -> Iterator[str]:
 def _tariffs(before: Proposal, p: Proposal) -> Iterator[str]:
     rows, last_rows = [*p.tariffs, *p.metering], [*before.tariffs, *before.metering]
     if rows:
-        yield "Prior quantities and t-1 expenditure are last year's forecasts, for the distributor to update."
+        yield (
+            "Prior quantities and t-1 expenditure are last year's forecasts. A model to issue keeps them as"
+            " approved figures, and the distributor gives its own estimates."
+        )
     if rows and "tariffs/audited_quantity" not in p.determination.columns:
         yield f"Give the audited quantities of {p.label(p.year - 2)}, for forecasts to be queried against."
     if any(row.periods is not None for row in p.tariffs):
-        yield "Periods given by hand were carried over. Check them if either year is a leap year."
+        yield "Periods given by hand are now the approved periods. The distributor gives this year's."
     if any(row.indicative is not None for row in before.tariffs):
         yield f"Indicative prices are each year's own, and were left empty. Give those for {p.label()}."
     if trials := {row.code for row in p.tariffs if row.is_trial}:

@@ -6,6 +6,7 @@ from generator.report.result import Owed
 from generator.wording import input_name
 from generator.workbook.layout import Layout
 from pricing_models.proposal import Proposal, known_fields
+from pricing_models.rows import Line
 from pricing_models.units import Measure
 
 
@@ -17,11 +18,17 @@ def _settings(p: Proposal) -> Iterator[str]:
     yield from (f"cpi/{row.quarter}" for row in p.cpi if row.index is None and row.quarter in quarters)
 
 
+def _actual(p: Proposal, line: Line) -> tuple[int, ...]:
+    """Blank is nil on a line of other revenue. Where some is still forecast, the audited amount is owed."""
+    expected = p.item_of(line).revenue_sign > 0 and p.given(line.account, f"approved_{line.item}", p.year - 1)
+    return (p.year - 2,) if expected and p.takes(line.account, line.item, p.year - 2) else ()
+
+
 def _annual(layout: Layout) -> Iterator[str]:
     p = layout.proposal
     for name, line in zip(layout.row_names.get("annual", ()), p.annual, strict=True):
         item = p.item_of(line)
-        for year in () if line.added else item.required(p.span(line.account)):
+        for year in () if line.added else (*item.required(p.span(line.account)), *_actual(p, line)):
             is_given = year in line.amounts or p.stood_in(line.account, line.item, year)
             if year <= p.year + item.aer_until and not is_given:
                 yield f"{name}/{p.label(year)}"

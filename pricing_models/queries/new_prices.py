@@ -10,10 +10,18 @@ from pricing_models.queries.move import Cells, Move
 from pricing_models.queries.quantities import has_history, last_year
 from pricing_models.queries.ranges import SHARP_MOVE, VOLUME_FALL
 from pricing_models.queries.words import row_name, some
-from pricing_models.rows import PRICE_COLUMNS, fold
+from pricing_models.rows import PRICE_COLUMNS, Component, fold
 
 # Exports are metered apart from consumption, and are far smaller.
 _EXPORT = re.compile(r"export|feed.?in|generat", re.IGNORECASE)
+_NOT_EXPORT = re.compile(r"\b(non|not|no|ex|excl\w*|without)\W+(export|feed|generat)", re.IGNORECASE)
+
+
+def _is_on_exports(row: Component) -> bool:
+    name = row.component.replace("_", " ")
+    return (
+        bool(_EXPORT.search(name)) and not _NOT_EXPORT.search(name) and basis_of(row.unit).kind != CUSTOMERS
+    )
 
 
 def negative_prices(b: Billing) -> Iterator[Move]:
@@ -59,15 +67,12 @@ def new_charges(b: Billing) -> Iterator[Move]:
     added = [
         at
         for at in b.counted
-        if not (new[at] or has_history(rows[at]) or _EXPORT.search(rows[at].component))
-        and any(prices[at] > 0 for prices in b.prices.values())
+        if not (new[at] or has_history(rows[at])) and any(prices[at] > 0 for prices in b.prices.values())
     ]
     if not added:
         return
     least, lost = dict[tuple[str, str], float](), defaultdict[tuple[str, str], float](float)
-    for row in (
-        rows[at] for at in b.counted if has_history(rows[at]) and not _EXPORT.search(rows[at].component)
-    ):
+    for row in (rows[at] for at in b.counted if has_history(rows[at]) and not _is_on_exports(rows[at])):
         kind, size = basis_of(row.unit)
         like, quantity = (fold(row.code), kind), nil(row.quantity) * size
         lost[like] += last_year(row) * size - quantity
@@ -79,7 +84,7 @@ def new_charges(b: Billing) -> Iterator[Move]:
         kind, size = basis_of(rows[at].unit)
         like, quantity = (fold(rows[at].code), kind), nil(rows[at].quantity) * size
         # With no like charge, every customer of the tariff has at least one unit of it.
-        smallest = least.get(like) or least.get((like[0], CUSTOMERS), 0.0)
+        smallest = (not _is_on_exports(rows[at]) and least.get(like)) or least.get((like[0], CUSTOMERS), 0.0)
         taken_over = smallest * VOLUME_FALL < quantity / 2 <= lost[like]
         if quantity < smallest * (1 - VOLUME_FALL) and not taken_over:
             anchors[at] = smallest / size

@@ -128,9 +128,25 @@ def _new(b: Billing, account: str, rows: list[int], limit: float) -> Iterator[Mo
         )
 
 
+def _steady_limit(b: Billing, account: str) -> float:
+    """The side constraint's limit on last year's quantities. Emptying old tariffs raises the real one."""
+    key, figures = f"side/{account}", b.r.figures
+    limit = figures.get(f"{key}/base_limit", MISSING)
+    steady = sum(
+        b.prior_prices[account][at] * last_year(row) * b.factors[at]
+        for at in b.counted
+        if (row := b.rows[at]).has_prior_price and not row.is_trial
+    )
+    if not (limit > 0 and steady > figures[f"{key}/prior_scr"] > 0):
+        return limit
+    # With D and Q, all of the limit is over SCR(t-1). Without them, all but the permissible percentage is.
+    fixed = 0.0 if f"{key}/q" in figures else min(figures[f"{key}/permissible"], limit)
+    return fixed + (limit - fixed) * figures[f"{key}/prior_scr"] / steady
+
+
 def new_tariff_moves(b: Billing) -> Iterator[Move]:
     account, r = b.priced[0], b.r
-    limit = r.figures.get(f"side/{account}/base_limit", MISSING)
+    limit = _steady_limit(b, account)
     if not limit > 0:
         return
     earned, new = r.columns[f"{b.table}/revenue_{account}"], r.columns[f"{b.table}/new"]

@@ -1,8 +1,8 @@
 """Quantities of t and t-1. The less that is sold, the higher the prices that recover an allowance."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from pricing_models.missing import nil, ratio
 from pricing_models.queries.billing import Billing, basis_of
@@ -25,6 +25,15 @@ def last_year(row: Component) -> float:
 
 def has_history(row: Component) -> bool:
     return bool(row.has_prior_price or last_year(row) or history(row))
+
+
+class Handover(NamedTuple):
+    """Customers, energy or demand that passes from a class's old rows to its new ones."""
+
+    rows: list[int]
+    had: float
+    lost: float
+    gained: float
 
 
 class Quantities:
@@ -116,23 +125,30 @@ class Quantities:
             ]
         return Comparison(b, stated, [now, before])
 
-    def _successors(self, rows: Sequence[int], stated: Sequence[float]) -> dict[int, float]:
-        """Anchors for rows with no history. Volume that they take from the rest of a class is no fall."""
+    def _handovers(self, rows: Sequence[int], stated: Sequence[float]) -> Iterator[Handover]:
+        """For each kind of volume that a class has rows with no history for, what its old rows lose."""
         b = self.b
-        fresh = [at for at in rows if stated[at] and not has_history(b.rows[at])]
-        if not fresh:
-            return {}
-        lost, gained = defaultdict[str, float](float), defaultdict[str, float](float)
-        for at in rows:
-            kind, size = basis_of(b.rows[at].unit)
-            if has_history(b.rows[at]):
-                lost[kind] += (self.last[at] - stated[at]) * size
-            elif b.prices[b.priced[0]][at] >= 0:
-                gained[kind] += stated[at] * size
+        fresh = [
+            at for at in rows if stated[at] and not has_history(b.rows[at]) and b.prices[b.priced[0]][at] >= 0
+        ]
+        for kind in dict.fromkeys(basis_of(b.rows[at].unit).kind for at in fresh):
+            sizes = {at: basis.size for at in rows if (basis := basis_of(b.rows[at].unit)).kind == kind}
+            new, old = [at for at in fresh if at in sizes], [at for at in sizes if has_history(b.rows[at])]
+            had, kept = (sum(volumes[at] * sizes[at] for at in old) for volumes in (self.last, stated))
+            if had > kept:
+                yield Handover(new, had, had - kept, sum(stated[at] * sizes[at] for at in new))
+
+    def _successors(self, handovers: Sequence[Handover], stated: Sequence[float]) -> dict[int, float]:
+        """Anchors for rows with no history. Volume that they take from the rest of a class is no fall."""
+        return {at: stated[at] * (1 - min(1.0, h.lost / h.gained)) for h in handovers for at in h.rows}
+
+    def _vanished(self, handovers: Sequence[Handover], stated: Sequence[float]) -> dict[int, float]:
+        """Anchors that give those rows what the old ones lose, which a higher price hides in dollars."""
         return {
-            at: stated[at] * (1 - min(1.0, lost[kind] / gained[kind]))
-            for at in fresh
-            if lost[kind := basis_of(b.rows[at].unit).kind] > 0 and b.prices[b.priced[0]][at] >= 0
+            at: stated[at] * due / h.gained
+            for h in handovers
+            if (due := h.lost - VOLUME_FALL * h.had) > h.gained
+            for at in h.rows
         }
 
     def _implied(self, shortfall: float) -> dict[int, float]:
@@ -152,7 +168,8 @@ class Quantities:
         estimate, implied = f"the estimate for {p.label(p.year - 1)}", self._implied(shortfall)
         queried, steps, drifts = list[Fall](), list[Fall](), list[Fall]()
         for name, rows in self.old.items():
-            successors = self._successors(b.classes[name], comparison.stated)
+            handovers = list(self._handovers(b.classes[name], comparison.stated))
+            successors = self._successors(handovers, comparison.stated)
             step, held = {at: self.last[at] for at in rows} | successors, self._held(rows)
             falls = [
                 comparison.fall(name, step, VOLUME_FALL, estimate),
@@ -167,6 +184,10 @@ class Quantities:
             drift = falls[2] if held else falls[0]
             if raised := {at: implied[at] for at in rows if at in implied}:
                 drift = Fall(anchors := {**drift.anchors, **raised}, comparison.effects(anchors))
+            if vanished := self._vanished(handovers, comparison.stated):
+                as_stated = {at: comparison.stated[at] for at in b.classes[name]}
+                falls.append(comparison.fall(name, as_stated | vanished, VOLUME_FALL, estimate))
+                falls[0] = worst([falls[0], falls[-1]])
             if (found := worst(falls)).departure:
                 queried.append(found)
             steps.append(falls[0])

@@ -206,6 +206,28 @@ def test_a_new_kind_of_charge_falls_at_least_once_on_every_customer(f):
     assert (query.effect_dollars, query.decisive) == (pytest.approx(5 * 12 * standing.quantity), True)
 
 
+@pytest.mark.parametrize("lever", ["recoded tariffs", "renamed components", "recoded meters"])
+@pytest.mark.parametrize("size", [0.05, 0.3, 1])
+def test_volume_cannot_vanish_behind_new_names_and_higher_prices(f, lever, size):
+    LEVERS[lever](f, size, random.Random(1))
+    assert decisive(filed(f))
+
+
+def test_emptying_an_old_meter_tariff_does_not_excuse_a_dear_new_one(f):
+    change(f, "M1", quantity=0.0)
+    f.add_row("metering", Component(code="M9", unit="$/year", quantity=68_000.0, price=300.0), 0.0)
+    assert "new-metering-tariff" in decisive(filed(f))
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "price"), [("export", "$/customer/day", 1.0), ("non-export peak", "c/kWh", 5.0)]
+)
+def test_calling_a_charge_an_export_does_not_exempt_it(f, name, unit, price):
+    charge = {"component": name, "unit": unit, "quantity": 1.0, "duos": price, "dppc": 0.0, "jsa": 0.0}
+    f.add_row("tariffs", like(row(f, "A100", "standing"), **charge), 0.0)
+    assert "new-charge" in decisive(filed(f))
+
+
 def test_trials_larger_than_any_approved(f):
     trial = like(row(f, "A100", "anytime"), code="T9", quantity=3e7, duos=9.0, dppc=0.0, jsa=0.0, trial="yes")
     f.add_row("tariffs", trial, 0.0)

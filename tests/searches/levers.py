@@ -163,6 +163,25 @@ def migration(table, price, real, **changes):
     return lever
 
 
+def recoded(table, among, column):
+    """Rows come back under new names, with prices up and quantities down. No customer has left."""
+
+    def lever(f, size, rng):
+        old = [at for at in f.old(table) if f.filed[table][at].quantity]
+        rows = old[:-1] if among == "all" else [at for at in some_rows(f, rng, among) if at in old]
+        factor, mark = 1 + 3 * size, len(f.filed[table])
+        for at in rows:
+            row, real = f.filed[table][at], f.billed[table][at]
+            prices = {
+                c: getattr(row, c) * factor for c in ("duos", "dppc", "jsa", "price") if getattr(row, c)
+            }
+            renamed = {column: f"{getattr(row, column)} {mark}"}
+            f.add_row(table, like(row, quantity=row.quantity / factor, **renamed, **prices), real.quantity)
+            f.filed[table][at], f.billed[table][at] = replace(row, quantity=0.0), replace(real, quantity=0.0)
+
+    return lever
+
+
 def withdrawn(price):
     """A component gives way to another, on which too little is forecast."""
 
@@ -242,6 +261,10 @@ LEVERS = {
     "feigned move to a cheap tariff": migration("tariffs", 0.1, real=False),
     "move to a dear meter": migration("metering", 4, real=True),
     "feigned move to a cheap meter": migration("metering", 0.1, real=False),
+    "recoded tariffs": recoded("tariffs", "all", "code"),
+    "recoded class": recoded("tariffs", "class", "code"),
+    "renamed components": recoded("tariffs", "all", "component"),
+    "recoded meters": recoded("metering", "all", "code"),
     "withdrawn component": withdrawn(None),
     "component at a token price": withdrawn(0.0001),
     "mix of components": mix,
