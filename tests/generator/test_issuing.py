@@ -37,6 +37,11 @@ def test_what_the_aer_owes_is_listed_with_its_cell(tmp_path):
     assert (made.ready_to_issue, generator.verify(made.path).owed) == (False, made.owed)
 
 
+def test_an_actual_is_owed_where_some_is_still_forecast(tmp_path):
+    made = Tables.sample().put("dppc", "cross_boundary", {"2025-26": ""}).generate(tmp_path, prefill=True)
+    assert [each.key for each in made.owed] == ["annual/dppc/cross_boundary/2025-26"]
+
+
 @pytest.mark.parametrize("determination", DETERMINATIONS)
 def test_an_amount_is_owed_if_no_distributor_could_complete_the_model_without_it(determination):
     p = load(SAMPLES / determination).proposal

@@ -12,7 +12,7 @@ from generator.files.styles import WHITE, alike
 from generator.findings import ERROR, WARNING
 from generator.inputs.parse import EPOCH
 from generator.verification.presentation.rendering import render
-from pricing_models.units import Measure
+from pricing_models.units import Measure, find_unit
 
 _PALETTE = tuple(rgb[-6:] for rgb in COLOR_INDEX)
 _WIDEST = 60
@@ -97,16 +97,20 @@ def _read_figure(text: str) -> _Figure | None:
         step * scale,
         "%" in around,
         any(word in _SCALES for word in words),
-        [word for word in words if word not in _SCALES] + ["c"] * ("¢" in around),
+        [word for word in words if word not in _SCALES]
+        + ["c"] * ("¢" in around)
+        + ["dollar"] * ("$/" in after),
     )
 
 
 def _is_other_unit(words: Sequence[str], setting: Setting) -> bool:
-    """MWh on a quantity in kWh, or cents on a sum in dollars."""
+    """MWh on a quantity in kWh, cents on a sum in dollars, or $/kWh on a price in cents."""
     unit = (setting.unit or setting.measure.value).lower()
     own = {kind: prefix for prefix, kind in _METERED.findall(unit)}
     if any(own.get(kind, prefix) != prefix for prefix, kind in _METERED.findall(" ".join(words))):
         return True
+    if (found := find_unit(setting.unit)) and found.per_dollar > 1:
+        return "dollar" in words
     return unit.startswith("$") and ("c" in words or "cent" in words)
 
 

@@ -55,6 +55,7 @@ CASES = [
     ("General;General", -7.3902, PRICE, "7.3902", "error"),
     ("0", 7, PRICE, "7", None),
     ("0\\.0000", 7.3902, PRICE, "0.0007", "error"),
+    ('0.0000" $/kWh"', 7.3902, PRICE._replace(unit="c/kWh"), "7.3902 $/kWh", "error"),
     ('0"."0', 1234, DOLLARS, "123.4", "error"),
     ('0","00', 1234, DOLLARS, "12,34", "error"),
     ('"."0', 7, PRICE, ".7", "error"),
