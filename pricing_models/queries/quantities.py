@@ -31,8 +31,9 @@ class Handover(NamedTuple):
     """Customers, energy or demand that passes from a class's old rows to its new ones."""
 
     rows: list[int]
-    had: float
     lost: float
+    # How much of that is more than an honest fall, or comes from rows that are all but emptied.
+    due: float
     gained: float
 
 
@@ -136,7 +137,10 @@ class Quantities:
             new, old = [at for at in fresh if at in sizes], [at for at in sizes if has_history(b.rows[at])]
             had, kept = (sum(volumes[at] * sizes[at] for at in old) for volumes in (self.last, stated))
             if had > kept:
-                yield Handover(new, had, had - kept, sum(stated[at] * sizes[at] for at in new))
+                falls = {at: self.last[at] - stated[at] for at in old}
+                emptied = sum(x * sizes[at] for at, x in falls.items() if x > SHARP_MOVE * self.last[at])
+                due = max(had - kept - VOLUME_FALL * had, min(had - kept, emptied))
+                yield Handover(new, had - kept, due, sum(stated[at] * sizes[at] for at in new))
 
     def _successors(self, handovers: Sequence[Handover], stated: Sequence[float]) -> dict[int, float]:
         """Anchors for rows with no history. Volume that they take from the rest of a class is no fall."""
@@ -144,12 +148,7 @@ class Quantities:
 
     def _vanished(self, handovers: Sequence[Handover], stated: Sequence[float]) -> dict[int, float]:
         """Anchors that give those rows what the old ones lose, which a higher price hides in dollars."""
-        return {
-            at: stated[at] * due / h.gained
-            for h in handovers
-            if (due := h.lost - VOLUME_FALL * h.had) > h.gained
-            for at in h.rows
-        }
+        return {at: stated[at] * h.due / h.gained for h in handovers if h.due > h.gained for at in h.rows}
 
     def _implied(self, shortfall: float) -> dict[int, float]:
         """Where the AER gave no quantity: the estimate for t-1, raised until it would earn the allowance."""
@@ -188,6 +187,11 @@ class Quantities:
                 as_stated = {at: comparison.stated[at] for at in b.classes[name]}
                 falls.append(comparison.fall(name, as_stated | vanished, VOLUME_FALL, estimate))
                 falls[0] = worst([falls[0], falls[-1]])
+                # The drift of the year before comes on top.
+                anchors = {
+                    at: max(as_stated[at] + drift.anchors[at] - self.last[at], 0.0) for at in rows
+                } | vanished
+                drift = max(drift, Fall(anchors, comparison.effects(anchors)), key=lambda fall: fall.worth)
             if (found := worst(falls)).departure:
                 queried.append(found)
             steps.append(falls[0])

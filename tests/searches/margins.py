@@ -22,6 +22,13 @@ from tests.support.proposals import random_tables
 from tests.support.tables import DETERMINATIONS, SAMPLES
 
 ANCHORED_ITEMS = ("expenditure", "cross_boundary", "subsidy")
+# The pairs that have done best, which a seeded sample might leave out.
+WORST_PAIRS = [
+    ("prior quantities, all", "renamed components"),
+    ("prior quantities, class", "recoded tariffs"),
+    ("feigned move to a cheap meter", "recoded meters"),
+    ("expenditure of t-1", "expenditure of t"),
+]
 
 
 def without_anchors(p):
@@ -124,7 +131,7 @@ class Search:
                 low = passed = middle
         return passed
 
-    def run(self, seed, pairs, steps, singles=None):
+    def run(self, seed, pairs, steps, singles=None, always=()):
         """Each lever alone; then pairs, with the first at its limit or half of it and the second pushed."""
         rng = random.Random(seed)
         names = list(self.levers) if singles is None else rng.sample(list(self.levers), singles)
@@ -132,6 +139,8 @@ class Search:
         every = list(itertools.permutations([name for name in names if 0 < limits[name] < 1], 2))
         for first, second in rng.sample(every, min(pairs, len(every))):
             self.push(second, {first: limits[first] * rng.choice((1, 1, 0.5))}, seed, steps)
+        for first, second in (pair for pair in always if set(pair) <= limits.keys()):
+            self.push(second, {first: limits[first]}, seed, steps)
         return self
 
 
@@ -153,7 +162,7 @@ def main():
     for name, honest in proposals.items():
         loaded = ("without, price loaded", Search(without_anchors(honest), NEEDS_ANCHORS))
         for anchors, search in (*searches(honest), loaded):
-            tried += search.run(seed=1, pairs=60, steps=7).tried
+            tried += search.run(seed=1, pairs=60, steps=7, always=WORST_PAIRS).tried
             for account, (gain, levers) in search.best.items():
                 print(f"{name} | {anchors} | {account} | {gain:.1%} | {'; '.join(levers)}", flush=True)
     print(f"{tried:,} proposals")
