@@ -72,9 +72,8 @@ def against_indicative(grid: Grid) -> None:
     column = grid.column(
         "difference", "Against its indicative price", formula, differences, Measure.CHANGE, clause=clause
     )
-    grid.publish(
-        "difference", [f"indicative/{trim(row.code)}/{trim(row.component)}/difference" for row in p.tariffs]
-    )
+    keys = [f"indicative/{trim(row.code)}/{trim(row.component)}/difference" for row in p.tariffs]
+    grid.publish("difference", [None if x is None else key for key, x in zip(keys, differences, strict=True)])
 
     threshold, limit = ref("setting/indicative_threshold"), p.number("indicative_threshold")
     material = [

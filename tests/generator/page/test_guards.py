@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -203,7 +204,11 @@ def test_a_port_in_use_is_refused_with_its_fix(client):
 def test_the_command_prints_its_address_and_leaves_nothing_behind(ending, tmp_path):
     command = [sys.executable, "-m", "generator", "serve", "--no-browser"]
     environment = os.environ | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+    # A test run in the background would pass on its own deafness to Ctrl+C.
+    hear = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if ending == "SIGINT" else None
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, text=True, preexec_fn=hear
+    ) as process:
         try:
             client = Client(process.stdout.readline().strip())
             assert (

@@ -81,7 +81,7 @@ def test_a_root_cause_comes_first_with_its_effect_and_its_consequences(tmp_path)
 
 
 def test_a_pasted_column_is_one_finding(sample, verify):
-    column = where(sample, "Tariff revenue", "Billed volume").removesuffix("6")
+    column = sample.cells["scs/revenue"].removesuffix("5")
 
     def paste(book):
         for row in range(7, 42):
