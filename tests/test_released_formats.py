@@ -1,4 +1,4 @@
-"""Models and tables that were made with layout version 1 must open in every later release."""
+"""Models and tables that were made with a released layout must open in every later release."""
 
 import json
 from pathlib import Path
@@ -16,11 +16,13 @@ from tests.support.books import Package, fill, recalculated
 from tests.support.tables import DETERMINATIONS, codes, errors
 
 FIXTURES = Path(__file__).with_name("fixtures") / "layout-1"
+LAYOUT_2 = FIXTURES.with_name("layout-2")
+STORED = [(f, name) for f in (FIXTURES, LAYOUT_2) for name in DETERMINATIONS if (f / name).exists()]
 
 
-@pytest.mark.parametrize("determination", [name for name in DETERMINATIONS if name != "vic-2021-26"])
-def test_a_stored_model_verifies_and_extracts(determination, tmp_path):
-    model, tables = FIXTURES / f"{determination}.xlsx", FIXTURES / determination
+@pytest.mark.parametrize(("folder", "determination"), STORED)
+def test_a_stored_model_verifies_and_extracts(folder, determination, tmp_path):
+    model, tables = folder / f"{determination}.xlsx", folder / determination
     report = generator.verify(model)
     assert (report.verdict, codes(report, "error"), report.compared_cells) == (
         "compliant",
@@ -33,22 +35,28 @@ def test_a_stored_model_verifies_and_extracts(determination, tmp_path):
     assert {key: again.values[key] for key in report.values} == report.values
 
 
-def test_a_stored_model_is_checked_against_the_one_issued():
-    issued = FIXTURES / "vic-2026-31-issued.xlsx"
+@pytest.mark.parametrize("folder", [FIXTURES, LAYOUT_2])
+def test_a_stored_model_is_checked_against_the_one_issued(folder):
+    issued = folder / "vic-2026-31-issued.xlsx"
     empty = generator.verify(issued)
     assert (empty.verdict, empty.compared_cells) == ("incomplete", empty.formula_cells)
-    assert generator.verify(FIXTURES / "vic-2026-31.xlsx", issued=issued).verdict == "compliant"
+    assert generator.verify(folder / "vic-2026-31.xlsx", issued=issued).verdict == "compliant"
 
 
-PINNED = json.loads((FIXTURES / fingerprints.FINGERPRINTS).read_text(encoding="utf-8"))
-STORED = fingerprints.stored(FIXTURES)
+PINNED = {
+    (folder.name, name): (prints, stored[name])
+    for folder in (FIXTURES, LAYOUT_2)
+    for stored in [fingerprints.stored(folder)]
+    for name, prints in json.loads((folder / fingerprints.FINGERPRINTS).read_text(encoding="utf-8")).items()
+}
 
 
-@pytest.mark.parametrize("name", PINNED)
-def test_the_cells_of_layout_1_have_not_drifted(name):
-    shape = read_shape(STORED[name]["entries"])
-    layout = lay_out(fingerprints.restored(shape, STORED[name]["rows"]), shape)
-    assert fingerprints.drifted(fingerprints.fingerprint(layout), PINNED[name]) == []
+@pytest.mark.parametrize(("folder", "name"), PINNED)
+def test_the_cells_of_a_released_layout_have_not_drifted(folder, name):
+    prints, stored = PINNED[folder, name]
+    shape = read_shape(stored["entries"])
+    layout = lay_out(fingerprints.restored(shape, stored["rows"]), shape)
+    assert fingerprints.drifted(fingerprints.fingerprint(layout), prints) == []
 
 
 def test_a_stored_model_is_upgraded_without_loss_and_still_answers_to_its_issued_model(tmp_path):
