@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from generator.report import CheckResult, ClassForecast, Owed, Report
     from generator.round.standing import RoundStatus
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "CheckResult", "ClassForecast", "Diff", "Explanation", "Finding", "Imported", "InputError", "Owed",
     "PricingError", "Problem", "Publication", "PublishedPrices", "Query", "Report", "RolledForward",
