@@ -121,7 +121,7 @@ def taken_over_volume(p: Proposal, r: Results) -> None:
                 "new-tariff-takeover",
                 f"{row_key('tariffs', row)}/quantity",
                 f"New tariff {row.code} gains {volume:,.0f} ({row.unit}) while old tariffs in"
-                f" {row.tariff_class} lose {lost[basis]:,.0f}. Volume moved to a new tariff inflates N and"
+                f" {row.tariff_class} lose {lost[basis]:,.0f}. Volume moved to a new tariff or a trial"
                 " escapes the side constraint.",
             )
 
