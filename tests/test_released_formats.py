@@ -141,3 +141,13 @@ def test_a_unit_that_layout_1_cannot_read_is_not_called_missing(tmp_path):
         fill(generator.verify(FIXTURES / "vic-2026-31.xlsx"), tmp_path / "x.xlsx", typed)
     )
     assert report.verdict == "compliant" and set(codes(report, "warning")) == {"rule-corrected"}
+
+
+def test_the_warning_of_a_corrected_rule_does_not_vouch_for_an_altered_model(tmp_path):
+    stored = generator.verify(FIXTURES / "vic-2016-20.xlsx")
+    model = fill(stored, tmp_path / "x.xlsx", {"assignments/Example Bakery/assignment_date": 45000})
+    address = stored.cells["scs/tar"]
+    report = generator.verify(Package(model).put(address, None, 4e8).save(tmp_path / "y.xlsx"))
+    assert errors(report) == [("formula-replaced", address)]
+    (warning,) = (f.message for f in report.findings if f.code == "rule-corrected")
+    assert "That is no alteration" in warning and "not been altered" not in warning

@@ -12,7 +12,7 @@ from pricing_models.revenue import UNKNOWN_UNIT
 from pricing_models.units import Measure
 
 _UPGRADE = (
-    "The workbook has not been altered, and the verdict follows the corrected rule. To upgrade it, run"
+    "That is no alteration, and the verdict follows the corrected rule. To upgrade the workbook, run"
     " `aer-pricing generate MODEL -o NEW.xlsx`, or rebuild it on the page."
 )
 
