@@ -8,8 +8,7 @@ from pricing_models.results import Check, Results
 from pricing_models.rows import Assignment, first_of_each, fold, trim
 from pricing_models.side_constraint import class_names
 from pricing_models.units import Measure
-
-_EPOCH = date(1899, 12, 30)
+from pricing_models.years import EPOCH
 
 
 def profile(row: Assignment) -> str | None:
@@ -21,7 +20,7 @@ def profile(row: Assignment) -> str | None:
 def period_in_days(p: Proposal) -> tuple[float, float]:
     """The first and last day of the regulatory control period, as Excel counts days."""
     month, period = p.determination.calendar.value, p.determination.period
-    first, after = (float((date(year, month, 1) - _EPOCH).days) for year in (period.start, period.stop))
+    first, after = (float((date(year, month, 1) - EPOCH).days) for year in (period.start, period.stop))
     return first, after - 1
 
 
@@ -36,7 +35,10 @@ def check_placement(p: Proposal, r: Results) -> None:
         day = required(row.assignment_date) // 1
         return MISSING if is_missing(day) else max(0.0, first - day, day - last)
 
-    for name, figure in (("class", unknown), ("date", days_outside))["tariffs" not in p.tables :]:
+    figures = {"class": unknown, "date": days_outside}
+    if "tariffs" not in p.tables:
+        del figures["class"]
+    for name, figure in figures.items():
         r.columns[f"assignments/{name}_check"] = [
             None
             if row.unused

@@ -5,6 +5,8 @@ from enum import Enum
 from typing import NamedTuple
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# The day from which Excel counts dates.
+EPOCH = date(1899, 12, 30)
 
 
 class Quarter(NamedTuple):

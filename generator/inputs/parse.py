@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
+from pricing_models.years import EPOCH as EPOCH  # A released name of this module.
 from pricing_models.years import MONTHS, Calendar, Quarter
 
-EPOCH = date(1899, 12, 30)
 # A bare rate above this is more likely a percentage without its sign.
 LARGEST_BARE_RATE = 0.5
 LARGEST_NUMBER = 1e15

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 from pricing_models.units import Measure
+from pricing_models.years import EPOCH
 
-if TYPE_CHECKING:
-    pass
 _PRICE_RATIOS = ("/movement", "/limit", "/base_limit", "/permissible")
-_EXCEL_EPOCH, _LAST_DAY = date(1899, 12, 30), 2_958_465
+_LAST_DAY = 2_958_465
 _MOST_PLACES = 10
 
 
@@ -62,7 +60,7 @@ def to_decimals(value: float, least: int, most: int) -> str:
 
 
 def long_date(day: float | date) -> str:
-    day = day if isinstance(day, date) else _EXCEL_EPOCH + timedelta(int(day))
+    day = day if isinstance(day, date) else EPOCH + timedelta(int(day))
     return f"{day.day} {day:%B %Y}"
 
 

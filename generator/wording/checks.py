@@ -1,7 +1,7 @@
 """Checks and verdicts, in words."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from generator.wording.amounts import (
     amount,
@@ -16,9 +16,6 @@ from generator.wording.amounts import (
 from generator.wording.names import Under, spelled_out, subject_name
 from pricing_models.results import BREACH, INCOMPLETE, NOT_APPLICABLE, PASS
 from pricing_models.units import Measure
-
-if TYPE_CHECKING:
-    pass
 
 
 class Kind(NamedTuple):
