@@ -118,7 +118,8 @@ def _fee_tests(layout: Layout, table: str) -> list[Test]:
         return [price, cap]
 
     def lacks(at: int, row: Any) -> str | None:
-        return cap.lacks(at, row) and ("hours" if row.added else cap.lacks(at, row))
+        column = cap.lacks(at, row)
+        return "hours" if column and row.added else column
 
     return [price, Test("cap or costs", cap.formula, lacks)]
 
